@@ -1,0 +1,8 @@
+% y = disyunta.math.log10(a)
+%
+% The base-10 logarithm of each element of A: NaN, never complex, where it is negative.
+
+function y = log10(a)
+  a(a < 0) = NaN;
+  y = log10(a);
+end

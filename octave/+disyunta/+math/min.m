@@ -1,0 +1,12 @@
+% y = disyunta.math.min(a, b)
+% y = disyunta.math.min(a, b, ...)
+%
+% The least of scalars and columns, element by element. It is NaN if any of them is, and the
+% first of equal ones, which settles the sign of a zero.
+
+function y = min(a, b, varargin)
+  y = a;
+  for other = [{b}, varargin]
+    y = merge(other{1} < y | isnan(other{1}), other{1}, y);
+  end
+end

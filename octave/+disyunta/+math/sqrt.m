@@ -1,0 +1,8 @@
+% y = disyunta.math.sqrt(a)
+%
+% The square root of each element of A: NaN, never complex, where it is negative.
+
+function y = sqrt(a)
+  a(a < 0) = NaN;
+  y = sqrt(a);
+end

@@ -1,0 +1,154 @@
+% model = disyunta.prepare(problem)
+%
+% Check a PROBLEM and lay it out as the MODEL that the stages take. Whatever is wrong with it
+% raises the error disyunta:input. PROBLEM is a struct with these fields:
+%
+%   variables     A cell of structs, each with a name and one of
+%                   'bounds', [0 8]                        continuous
+%                   'type', 'integer', 'bounds', [0 5]
+%                   'type', 'binary'
+%                   'type', 'discrete', 'values', [2 3 6]
+%                 All but the last may state the 'decimals' of their grid, 4 by default.
+%   minimize      The objective, a function handle; or maximize. Every handle gets a B-by-V
+%                 matrix x, a point in each row, and returns a B-by-1 column or a scalar.
+%   constraints   Optional. A cell of handles g, for g(x) <= 0, and of disyunta.equality(h).
+%   disjunctions  Optional. A cell of structs, each with an optional name and a cell of
+%                 disjuncts, of which exactly one is selected. A disjunct is a struct with a
+%                 name, optional constraints, and an optional cost: a number or a handle.
+%   logic         Optional. A cell of propositions that the selection must satisfy. Each is
+%                 a disjunct's name or one of these, nested up to 128 deep:
+%                   {'not', p}   {'implies', p, q}   {'iff', p, q}
+%                   {'and', p, ...}   {'or', p, ...}   {'xor', p, ...}
+%                   {'exactly', n, p, ...}   {'atmost', n, p, ...}   {'atleast', n, p, ...}
+%                 Disjunctions that it links may have up to 250,000 valid selections.
+%   name          Optional.
+%
+% "help disyunta.run" has an example.
+
+function model = prepare(problem)
+  if nargin < 1
+    disyunta.internal.refuse('disyunta.prepare needs a problem: see "help disyunta.prepare"');
+  end
+  known = {'name', 'variables', 'minimize', 'maximize', 'constraints', 'disjunctions', 'logic'};
+  problem = disyunta.internal.check_fields(problem, known, 'problem');
+
+  model = disyunta.internal.lay_out_genes(problem.variables);
+  model.name = disyunta.internal.check_name(problem.name, 'problem', 'problem');
+  [model, disjuncts] = add_disjunctions(model, problem.disjunctions);
+  model = add_objective(model, problem);
+  model = add_rows(model, problem.constraints, disjuncts);
+  model = add_costs(model, disjuncts);
+  propositions = disyunta.internal.parse_logic(problem.logic, model.disjunct_names);
+  model.groups = disyunta.internal.list_selections(propositions, model);
+end
+
+function [model, disjuncts] = add_disjunctions(model, disjunctions)
+  disjunctions = disyunta.internal.check_list(disjunctions, 'problem.disjunctions');
+  model.disjunction_names = cell(size(disjunctions));
+  members = cell(size(disjunctions));
+  for d = 1:numel(disjunctions)
+    place = sprintf('problem.disjunctions{%d}', d);
+    given = disyunta.internal.check_fields(disjunctions{d}, {'name', 'disjuncts'}, place);
+    unnamed = sprintf('disjunction%d', d);
+    model.disjunction_names{d} = disyunta.internal.check_name(given.name, place, unnamed);
+    members{d} = check_disjuncts(given.disjuncts, [place, '.disjuncts']);
+  end
+  disjuncts = [cell(1, 0), members{:}];
+  model.disjunct_names = cellfun(@(disjunct) disjunct.name, disjuncts, 'UniformOutput', false);
+  disyunta.internal.check_unique(model.disjunct_names, 'disjuncts');
+
+  counts = cellfun('numel', members);
+  [model.disjunct_owner, position, model.first_disjunct] = disyunta.internal.spread(counts);
+  model.nth_disjuncts = by_position(position);
+end
+
+function disjuncts = check_disjuncts(disjuncts, list_place)
+  disjuncts = disyunta.internal.check_list(disjuncts, list_place);
+  if isempty(disjuncts)
+    disyunta.internal.refuse('%s needs at least one disjunct', list_place);
+  end
+  known = {'name', 'constraints', 'cost'};
+  for k = 1:numel(disjuncts)
+    place = sprintf('%s{%d}', list_place, k);
+    disjuncts{k} = disyunta.internal.check_fields(disjuncts{k}, known, place);
+    disyunta.internal.check_name(disjuncts{k}.name, place);
+  end
+end
+
+function model = add_objective(model, problem)
+  if isempty(problem.minimize) == isempty(problem.maximize)
+    disyunta.internal.refuse('problem needs exactly one of the fields minimize and maximize');
+  end
+  field = merge(isempty(problem.minimize), 'maximize', 'minimize');
+  if ~is_function_handle(problem.(field))
+    disyunta.internal.refuse('problem.%s must be a function handle, such as @(x) x(:, 1)', field);
+  end
+  model.sense = merge(isempty(problem.minimize), 1, -1);
+  model.functions = {problem.(field)};
+  model.function_places = {['problem.', field]};
+end
+
+function model = add_rows(model, general, disjuncts)
+  rows = cell(1, 1 + numel(disjuncts));
+  rows{1} = check_constraints(general, 'the problem');
+  for k = 1:numel(disjuncts)
+    rows{1 + k} = check_constraints(disjuncts{k}.constraints, ...
+                                    sprintf('disjunct "%s"', disjuncts{k}.name));
+  end
+  [owner, position] = disyunta.internal.spread(cellfun('size', rows, 2));
+  model.row_owner = owner - 1;
+  model.nth_rows = by_position(position);
+
+  rows = [rows{:}];
+  model.functions = [model.functions, rows(1, :)];
+  model.function_places = [model.function_places, rows(2, :)];
+  model.is_equality = logical([zeros(1, 0), rows{3, :}]);
+end
+
+function rows = check_constraints(constraints, owner)
+  % A column for each constraint: its handle, its place, and whether it is an equality.
+  constraints = disyunta.internal.check_list(constraints, ['the constraints of ', owner]);
+  rows = cell(3, numel(constraints));
+  for r = 1:numel(constraints)
+    place = sprintf('constraint %d of %s', r, owner);
+    given = constraints{r};
+    is_equality = isscalar(given) && isfield(given, 'equality');
+    if is_equality
+      given = given.equality;
+    end
+    if ~is_function_handle(given)
+      disyunta.internal.refuse('%s must be a function handle or disyunta.equality(h), not %s', ...
+                               place, disyunta.internal.describe(given));
+    end
+    rows(:, r) = {given; place; is_equality};
+  end
+end
+
+function model = add_costs(model, disjuncts)
+  costs = cellfun(@(disjunct) disjunct.cost, disjuncts, 'UniformOutput', false);
+  places = cell(size(costs));
+  model.fixed_cost = zeros(size(costs));
+  model.has_cost_function = false(size(costs));
+  for k = find(~cellfun('isempty', costs))
+    places{k} = sprintf('the cost of disjunct "%s"', disjuncts{k}.name);
+    if is_function_handle(costs{k})
+      model.has_cost_function(k) = true;
+    elseif isnumeric(costs{k}) && isreal(costs{k}) && isscalar(costs{k})
+      model.fixed_cost(k) = double(costs{k});
+    else
+      disyunta.internal.refuse('%s must be a number or a function handle, not %s', ...
+                               places{k}, disyunta.internal.describe(costs{k}));
+    end
+  end
+  model.functions = [model.functions, costs(model.has_cost_function)];
+  model.function_places = [model.function_places, places(model.has_cost_function)];
+end
+
+function nth = by_position(position)
+  % nth{n} lists, in rising order, the items whose position is n.
+  nth = cell(1, 0);
+  if ~isempty(position)
+    [sorted, items] = sort(position);
+    nth = mat2cell(items, 1, diff([0, find(diff([sorted, Inf]))]));
+  end
+end
