@@ -48,3 +48,28 @@ function exchanged = half_of_differences(keys, differ, model)
   [~, place] = sort(by_key, 2);
   exchanged = place(:, model.gene_locus) <= floor(sum(differ, 2) / 2);
 end
+
+%!test  # Tables 4.21 to 4.23
+%! [problem, genes] = disyunta.internal.worked_example();
+%! u = ([5 2 6 7 4 5]' - 0.5) / 7;
+%! children = disyunta.crossover(u, genes, [6 7 9 2 5 5]', disyunta.prepare(problem), ...
+%!                               disyunta.settings());
+%! assert(children, ['0010010001110011'; '1101000001011101'; '0110110100011111'
+%!                   '0101110110001111'; '1100011011101001'; '1100011011101001'] == '1');
+
+%!function child = first_child(operator, u)
+%!  variables = {struct('name', 'x', 'bounds', [0 31], 'decimals', 0), ...
+%!               struct('name', 'd', 'type', 'discrete', 'values', [1 2])};
+%!  model = disyunta.prepare(struct('variables', {variables}, 'minimize', @(x) 0));
+%!  children = disyunta.crossover(u', logical([0 0 0 0 0, 1 0; 0 1 1 1 1, 0 1]), [1; 2], model, ...
+%!                                struct('crossover_operator', operator));
+%!  assert(children(1, :) ~= children(2, :), logical([0 1 1 1 1, 1 1]));
+%!  child = double(children(1, :));
+%!endfunction
+
+%!assert(first_child('one-point', [0.5 0.49]), [0 0 0 1 1, 0 1])
+%!assert(first_child('one-point', [0.99 0.5]), [0 0 0 0 1, 1 0])
+%!assert(first_child('two-point', [0.8 0.3 0.1 0.1]), [0 0 1 1 0, 0 1])
+%!assert(first_child('two-point', [0.3 0.3 0.9 0.1]), [0 0 0 0 0, 1 0])
+%!assert(first_child('uniform', [0 0.1 0.5 0.9 0.2 0.3]), [0 1 0 0 1, 0 1])
+%!assert(first_child('half-uniform', [0 0.9 0.7 0.7 0.8 0.6]), [0 0 1 0 0, 0 1])

@@ -15,3 +15,18 @@ function x = decode(genes, model)
     x(:, v) = model.values{v}(k(:, v));
   end
 end
+
+%!test  # Table 4.7, which cuts x to two decimals
+%! [problem, genes] = disyunta.internal.worked_example();
+%! x = disyunta.decode(genes, disyunta.prepare(problem));
+%! assert(floor(100 * x(:, 1))', [156 72 77 21 155 25 166 93 85 27]);
+%! assert(x(:, 2)', [0 1 2 2 2 1 1 0 0 1]);
+
+%!test  # a discrete value, a fixed variable, and an integer that is +0
+%! variables = {struct('name', 'd', 'type', 'discrete', 'values', [6 2 3]), ...
+%!              struct('name', 'a', 'bounds', [7 7]), ...
+%!              struct('name', 'n', 'type', 'integer', 'bounds', [-1 1], 'decimals', 0)};
+%! model = disyunta.prepare(struct('variables', {variables}, 'minimize', @(x) 0));
+%! x = disyunta.decode(logical([0 0 1, 1, 0 1; 1 0 0, 0, 1 1]), model);
+%! assert(x, [6 7 0; 2 7 1]);
+%! assert(1 / x(1, 3), Inf);

@@ -12,3 +12,10 @@ function constraint = equality(h)
   end
   constraint = struct('equality', h);
 end
+
+%!test
+%! p = struct('variables', struct('name', 'n', 'type', 'integer', 'bounds', [0 5]), ...
+%!            'maximize', @(x) x, 'constraints', {{disyunta.equality(@(x) 2 - x)}});
+%! result = disyunta.run(p, struct('seed', 1, 'generations', 2));
+%! assert(result.x, 2);
+%!error <takes a function handle> disyunta.equality('x - 1')

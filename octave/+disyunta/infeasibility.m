@@ -103,3 +103,56 @@ function products = multiply_disjuncts(values, taken, model)
   products = max(products, 2^-1074);
   products(taken == 0) = 0;
 end
+
+%!test  # Tables 4.17 and 4.18; cost breaks the ties of individuals 4 and 7
+%! [~, ~, s] = disyunta.internal.worked_example();
+%! assert(s.sums', [0 0 0 0 0 0 0 0 0 0
+%!                  1.91 0.19 0.23 1 0.91 0 1 1.37 1.30 0
+%!                  1 0.60 0.57 1 1 0.97 0 1.44 1.50 0.95
+%!                  0 0.34 0.64 1 0.13 0.65 0 0 0 0.64], 0.005);
+%! assert(s.joined', [0 0.19 0.23 1 0.13 0 0 0 0 0], 0.005);
+%! assert(s.chosen', [3 1 1 3 3 1 3 3 3 1]);
+
+%!function [joined, chosen, sums] = join(normalized, costs, logic, varargin)
+%!  [problem, options] = deal(disyunta.internal.worked_example(), struct(varargin{:}));
+%!  problem.logic = logic;
+%!  model = disyunta.prepare(problem);
+%!  [joined, chosen, sums] = disyunta.infeasibility([0 0 0, normalized], costs, model, ...
+%!                                                  disyunta.settings(options));
+%!endfunction
+
+%!test
+%! expected = {'sum', 'max', 'probabilistic-sum', 'bounded-sum'; 1.25, 0.5, 0.8125, 1};
+%! for norm = expected
+%!   assert(join([0.5 0.25 0.5, ones(1, 6)], [0 0 0], {}, 'row_norm', norm{1}), norm{2});
+%! end
+
+%!test  # products, also with the least disjunct forbidden, and too small for a double
+%! rows = [0.25 0 0, 0.5 0 0, 1 1 1];
+%! assert(join(rows, [0 0 0], {}, 'disjunct_norm', 'product'), 0.375);
+%! assert(join(rows, [0 0 0], {{'not', 'Y1'}}, 'disjunct_norm', 'product'), 1.5);
+%! assert(join(1e-200 * rows, [0 0 0], {}, 'disjunct_norm', 'product'), 2^-1074);
+%! assert(join([0, rows(2:end)], [0 0 0], {}, 'disjunct_norm', 'product'), 0);
+
+%!test  # an undefined cost loses a tie, with logic or without
+%! for logic = {{}, {{'or', 'Y1', 'Y2', 'Y3'}}}
+%!   assert(nthargout(2, @join, zeros(1, 9), [Inf -9 -9], logic{1}), 2);
+%!   assert(nthargout(2, @join, zeros(1, 9), [NaN Inf -Inf], logic{1}), 1);
+%! end
+
+%!test  # a choice under logic, over several chunks, equals that of brute force
+%! p = struct('variables', struct('name', 'x', 'bounds', [0 1]), 'minimize', @(x) 0);
+%! names = num2cell(reshape('a':'t', 2, 10));
+%! for d = 1:10
+%!   p.disjunctions{d}.disjuncts = struct('name', names(:, d), 'constraints', @(x) 0);
+%! end
+%! p.logic = {[{'xor'}, names(2, :)]};
+%! values = round(2 * reshape(disyunta.internal.uniforms(1, 6000), 300, 20)) / 2;
+%! costs = round(reshape(disyunta.internal.uniforms(2, 6000), 300, 20));
+%! [~, chosen] = disyunta.infeasibility(values, costs, disyunta.prepare(p), disyunta.settings());
+%! seconds = dec2bin(0:1023) == '1';
+%! valid = (1:2:20) + seconds(mod(sum(seconds, 2), 2) == 1, :);
+%! for b = 1:300
+%!   [~, order] = sortrows([sum(values(b, :)(valid), 2), sum(costs(b, :)(valid), 2)]);
+%!   assert(chosen(b, :), valid(order(1), :));
+%! end

@@ -14,3 +14,10 @@ function genes = initialize(u, model, options)
     genes(:, own) = value + 1 == model.gene_position(own);
   end
 end
+
+%!test
+%! variables = {struct('name', 'n', 'type', 'integer', 'bounds', [0 3], 'decimals', 0), ...
+%!              struct('name', 'd', 'type', 'discrete', 'values', [6 2 3])};
+%! model = disyunta.prepare(struct('variables', {variables}, 'minimize', @(x) 0));
+%! genes = disyunta.initialize([0.5 0.49 0.99, 0 0.7 0.34]', model, struct('population', 2));
+%! assert(genes, logical([1 0, 0 0 1; 0 1, 0 1 0]));

@@ -26,3 +26,16 @@ function mutated = mutation(u, children, model, options)
   at = mutants + batch * (genes - 1);
   mutated(at) = ~mutated(at);
 end
+
+%!shared model, children
+%! variables = {struct('name', 'x', 'bounds', [0 3], 'decimals', 0), ...
+%!              struct('name', 'd', 'type', 'discrete', 'values', [1 2])};
+%! model = disyunta.prepare(struct('variables', {variables}, 'minimize', @(x) 0));
+%! children = logical(ones(4, 1) .* [1 0, 1 0]);
+
+%!assert(disyunta.mutation(zeros(0, 1), children, model, struct('mutation', 0.1)), children)
+
+%!test  # children 3, 1 and 4 get genes 1, 4 and 3, the last of which is set already
+%! u = [0.2 0.9 0.1 0.2, 0 0.8 0.5]';
+%! assert(disyunta.mutation(u, children, model, struct('mutation', 0.625)), ...
+%!        logical([1 0, 0 1; 1 0, 1 0; 0 0, 1 0; 1 0, 1 0]));

@@ -152,3 +152,71 @@ function nth = by_position(position)
     nth = mat2cell(items, 1, diff([0, find(diff([sorted, Inf]))]));
   end
 end
+
+%!function model = with_variable(varargin)
+%!  model = disyunta.prepare(struct('variables', struct('name', 'x', varargin{:}), ...
+%!                                  'minimize', @(x) x));
+%!endfunction
+
+%!function model = with_field(name, value)
+%!  model = disyunta.prepare(setfield(disyunta.internal.worked_example(), name, value));
+%!endfunction
+
+%!function on = selections(count, varargin)
+%!  % The first group's selections, among COUNT disjunctions of "off<d>" and "on<d>".
+%!  p = struct('variables', struct('name', 'x', 'bounds', [0 1]), 'minimize', @(x) x);
+%!  for d = 1:count
+%!    p.disjunctions{d}.disjuncts = struct('name', {sprintf('off%d', d), sprintf('on%d', d)});
+%!  end
+%!  p.logic = varargin;
+%!  model = disyunta.prepare(p);
+%!  on = double(mod(model.groups(1).selections, 2) == 0);
+%!endfunction
+
+%!function proposition = nest(depth)
+%!  proposition = 'on1';
+%!  for level = 1:depth
+%!    proposition = {'implies', proposition, 'off1'};
+%!  end
+%!endfunction
+
+%!shared on
+%! on = ostrsplit(sprintf('on%d ', 1:40), ' ', true);
+
+%!assert(with_variable('bounds', [0 2], 'decimals', 2).width, 8)
+%!assert(with_variable('bounds', [0 2.55], 'decimals', 2).width, 8)
+%!assert(with_variable('bounds', [3 3], 'decimals', 308).width, 1)
+%!assert(with_variable('type', 'binary').width, 14)
+%!error <more than 52 genes> with_variable('bounds', [0 2^52], 'decimals', 0)
+%!error <reversed> with_variable('bounds', [2 1])
+%!error <needs bounds> with_variable('bounds', [0 Inf])
+%!error <whole numbers> with_variable('type', 'integer', 'bounds', [0 1.5])
+%!error <twice> with_variable('type', 'discrete', 'values', [1 1])
+%!error <unknown field "bound"> with_variable('bound', [0 1])
+%!error <exactly one of> with_field('minimize', @(x) 0)
+%!error <constraint 1 of the problem must be> with_field('constraints', {'x <= 1'})
+%!error <two disjuncts> with_field('disjunctions', struct('disjuncts', struct('name', {'a', 'a'})))
+%!error <double braces> with_field('disjunctions', {struct('disjuncts', {1, 2})})
+%!error <at least one disjunct> with_field('disjunctions', {struct('name', 'empty')})
+
+%!test  # each operator against its truth table
+%! table = dec2bin(0:7) - '0';
+%! [a, b, c, n] = deal(table(:, 1), table(:, 2), table(:, 3), sum(table, 2));
+%! cases = {{'and', on{1:3}}, n == 3; {'or', on{1:3}}, n > 0; {'xor', on{1:3}}, mod(n, 2) == 1
+%!          {'exactly', 2, on{1:3}}, n == 2; {'atmost', 1, on{1:3}}, n <= 1
+%!          {'atleast', 2, 'on1', 'on2', {'not', 'on3'}}, a + b + ~c >= 2
+%!          {'implies', {'iff', 'on3', 'on1'}, 'off2'}, a ~= c | ~b};
+%! for entry = cases'
+%!   assert(selections(3, entry{1}), table(entry{2}, :));
+%! end
+
+%!assert(selections(4, {'iff', 'on1', 'on4'}, 'on2', {'xor', 'on3', 'on4'}), [0 1 0; 1 0 1])
+%!assert(selections(40, {'exactly', 1, on{:}}), fliplr(eye(40)))
+%!assert(selections(1, nest(128)), [0; 1])
+%!error <more than 128 deep> selections(1, nest(129))
+%!error <contradictory> selections(2, 'on1', {'implies', 'on1', 'on2'}, 'off2')
+%!error <250,000 valid> selections(18, {'or', on{1:18}})
+%!error <1,000,000 partial> selections(40, {'xor', on{:}})
+%!error <"on2", which is not a disjunct> selections(1, 'on2')
+%!error <takes two propositions> selections(1, {'implies', 'on1'})
+%!error <count of "atmost"> selections(1, {'atmost', 'on1'})

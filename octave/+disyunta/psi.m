@@ -16,3 +16,13 @@ function [psi, z, infeasibility] = psi(objective, costs, chosen, infeasibility, 
   infeasibility(undefined) = Inf;
   psi = model.sense * z ./ merge(infeasibility == 0, 1, infeasibility);
 end
+
+%!test  # Table 4.18, with the unrounded 102.08, 179.41 and 268.73 of Table 4.26
+%! [~, ~, s] = disyunta.internal.worked_example();
+%! assert(s.z', [-11.22 19.36 41.76 50.98 34.9 25 10.58 -3.66 -2.70 24.76], 1e-12);
+%! assert(s.psi', [-11.22 102.08 179.41 50.98 268.73 25 10.58 -3.66 -2.70 24.76], 0.005);
+
+%!test  # when minimising; only the cost that is taken can leave Z undefined
+%! [merit, z, infeasibility] = disyunta.psi([1; 1; 1], [2 Inf] .* ones(3, 1), [1; 1; 2], ...
+%!                                          [0; 0.5; 0], struct('sense', -1));
+%! assert([merit, z, infeasibility], [-3 3 0; -6 3 0.5; NaN NaN Inf]);

@@ -88,3 +88,96 @@ function [genes, b, stream] = breed(record, stream, model, options)
   pool = [record.genes; b.mutated];
   genes = pool(b.survivors, :);
 end
+
+%!shared problem, impossible, quick
+%! problem = disyunta.internal.worked_example();
+%! impossible = struct('variables', {problem.variables}, 'minimize', @(x) 1 + x(:, 1), ...
+%!                     'constraints', @(x) 3 - x(:, 1));
+%! quick = struct('seed', 1, 'population', 10, 'generations', 3);
+
+%!test  # two runs of an independent implementation
+%! r = disyunta.run(problem, setfield(quick, 'generations', 0));
+%! assert({r.status, r.objective, r.selected}, {'feasible', 25.08235294117647, {'Y1'}});
+%! assert([r.x, r.evaluations, r.generations, r.max_violation], [0.24313725490196078 1 10 0 0]);
+%! r = disyunta.run(problem, struct('seed', 2, 'population', 10, 'generations', 1, ...
+%!                                  'pressure', 1.5, 'mutation', 0));
+%! assert([r.objective, r.x], [31.00588235294118, 1.8745098039215686, 2]);
+%! assert([r.chosen, r.evaluations, r.seed, r.turned_round], [3 26 2 0]);
+
+%!test  # and one of example 2, with every default
+%! p.variables = struct('name', {'x1', 'x2'}, 'bounds', [0 5]);
+%! p.minimize = @(x) (x(:, 1) - 2).^2 + (x(:, 2) - 1).^2;
+%! above = @(x) (x(:, 1) - 4).^2 - x(:, 2);
+%! rows = {{above, @(x) -(x(:, 1) - 2) + x(:, 2)}, ...
+%!         {@(x) 2 * x(:, 1) + x(:, 2) - 4, @(x) 2 - x(:, 2)}, {above, @(x) x(:, 1) - x(:, 2)}};
+%! p.disjunctions{1}.disjuncts = struct('name', {'Y1', 'Y2', 'Y3'}, 'constraints', rows, ...
+%!                                      'cost', {5, 7, 9});
+%! r = disyunta.run(p, struct('seed', 0));
+%! assert([r.objective, r.x], [6.01577864008074, 3.0078583962767986, 0.9996948195620661]);
+
+%!test  # the thesis's generation, from its chromosomes and draws: Tables 4.25 to 4.27
+%! [~, genes] = disyunta.internal.worked_example();
+%! draws = [reshape(genes', 1, []) / 2, 0.087 0.355 0.441 0.902 0.768 0.757, ...
+%!          ([5 2 6 7 4 5] - 0.5) / 7];
+%! seen = containers.Map('KeyType', 'double', 'ValueType', 'any');
+%! keep = @(record) subsasgn(seen, substruct('()', {record.generation}), record);
+%! disyunta.run(problem, struct('population', 10, 'generations', 1, 'pressure', 1.5, ...
+%!                              'mutation', 0, 'draws', draws, 'observer', keep));
+%! b = seen(0).breeding;
+%! assert(b.scores.psi', [24.61 10.92 -2.76 94.92 171.20 171.20], 0.005);
+%! assert(b.scores.chosen', [1 3 3 1 3 3]);
+%! assert(b.survivors', [6 10 11 12 7 9 13 8 5 3]);
+%! assert(seen(1).genes(4, :), '1101000001011101' == '1');
+%! assert(isempty(seen(1).breeding));
+
+%!test  # the first draws of NumPy's RandomState([seed]) at both ends of the seeds
+%! assert(disyunta.internal.uniforms(0, 1), 0.8444218515250481);
+%! assert(disyunta.internal.uniforms(2^32 - 1, 1), 0.6353574441341173);
+
+%!test  # either of the caller's generators is left as it was, also after an error
+%! for generator = {'seed', 'twister'}
+%!   rand(generator{1}, 7);
+%!   expected = [rand(1, 3), rand(1, 3)];
+%!   rand(generator{1}, 7);
+%!   before = rand(1, 3);
+%!   disyunta.run(problem, rmfield(quick, 'seed'));
+%!   fail('disyunta.run(problem, struct("observer", @(r) error("halt")))', 'halt');
+%!   assert([before, rand(1, 3)], expected);
+%! end
+
+%!test  # a reported seed repeats the run, even if the user's code calls rand
+%! r = disyunta.run(problem, struct('generations', 3));
+%! again = disyunta.run(problem, struct('generations', 3, 'seed', r.seed, 'observer', @(r) rand()));
+%! assert(again.x, r.x);
+
+%!test  # a callback stops the run, or only watches it
+%! r = disyunta.run(problem, setfield(quick, 'callback', @(p) p.generation == 2));
+%! assert(r.generations, 2);
+%! watch = setfield(quick, 'callback', @(p) printf('%d', p.generation));
+%! assert(evalc('disyunta.run(problem, watch);'), '0123');
+
+%!function watch(progress)
+%!  assert(fieldnames(progress)', {'generation', 'status', 'objective', 'x'});
+%!endfunction
+%!test
+%! r = disyunta.run(problem, setfield(quick, 'callback', @watch));
+%! assert(r.generations, 3);
+
+%!test  # a flat problem stalls
+%! flat = struct('variables', struct('name', 'x', 'bounds', [1 1]), 'maximize', @(x) 4);
+%! r = disyunta.run(flat, struct('stall', 5, 'population', 2));
+%! assert({r.generations, r.x, r.objective, r.selected}, {5, 1, 4, cell(1, 0)});
+
+%!warning id=disyunta:turnedRound
+%! r = disyunta.run(impossible, quick);
+%! assert(r.turned_round);
+%!test
+%! r = disyunta.run(impossible, setfield(quick, 'survival', 'infeasibility'));
+%! assert({r.status, r.turned_round, r.max_violation}, {'no-feasible-point', false, 3 - r.x(1)});
+%!test
+%! r = disyunta.run(setfield(problem, 'constraints', @(x) -Inf), quick);
+%! assert(r.max_violation, Inf);
+
+%!error <over the limit> disyunta.run(problem, struct('population', 1e7))
+%!error <options.draws ran out> disyunta.run(problem, struct('draws', 0.5))
+%!error id=disyunta:input disyunta.run()

@@ -17,3 +17,15 @@ function parents = selection(u, order, cumulative, options)
   end
   parents = order(places);
 end
+
+%!test  # Table 4.20
+%! cumulative = [150 289 417 533 639 733 817 889 950 1000]' / 1000;
+%! u = [0.087 0.355 0.441 0.902 0.768 0.757]';
+%! parents = disyunta.selection(u, [6 10 7 9 8 1 5 3 2 4]', cumulative, disyunta.settings());
+%! assert(parents', [6 7 9 2 5 5]);
+
+%!assert(disyunta.selection([0.5; 0.95], [7; 8; 9], [0.5; 0.7; 0.9], disyunta.settings()), [8; 9])
+
+%!test
+%! options = disyunta.settings(struct('selection', 'tournament'));
+%! assert(disyunta.selection([0.9; 0.4; 0.1; 0.7], [7; 8; 9], [], options), [8; 7]);

@@ -80,3 +80,18 @@ function draws = check_draws(draws)
     disyunta.internal.refuse('options.draws must be a vector of numbers from 0 to below 1');
   end
 end
+
+%!test
+%! options = disyunta.settings(struct('population', int32(7), 'pressure', []));
+%! assert(options.population, 7);
+%! assert({options.pressure, options.survival, options.stall}, {1.2, 'psi', 0});
+%! assert(disyunta.settings(options), options);
+%!assert(numel(unique(arrayfun(@(~) getfield(disyunta.settings(), 'seed'), 1:3))) > 1)
+%!error <unknown field "populaton"> disyunta.settings(struct('populaton', 5))
+%!error <from 0 to 4294967295, not 4294967296> disyunta.settings(struct('seed', 2^32))
+%!error <whole number of 2 or more, not 2.5> disyunta.settings(struct('population', 2.5))
+%!error <pressure must be a number from 1 to 2> disyunta.settings(struct('pressure', NaN))
+%!error <one of psi, infeasibility, not "best"> disyunta.settings(struct('survival', 'best'))
+%!error <callback must be a function handle> disyunta.settings(struct('callback', 'disp'))
+%!error <draws must be> disyunta.settings(struct('draws', [0.5 1]))
+%!error id=disyunta:input disyunta.settings(5)

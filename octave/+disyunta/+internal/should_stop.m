@@ -26,7 +26,8 @@ function stop = callback_asks(callback, record)
   [best, status] = disyunta.internal.answer(record);
   progress = struct('generation', record.generation, 'status', status, ...
                     'objective', record.scores.z(best), 'x', record.scores.x(best, :));
-  % Braces accept a callback that returns nothing, such as one that only prints.
-  reply = {callback(progress)};
-  stop = ~isempty(reply) && isequal(reply{1}, true);
+  % No output is demanded, so a callback that only prints leaves ans as it is.
+  ans = false;
+  callback(progress);
+  stop = (islogical(ans) || isnumeric(ans)) && isscalar(ans) && ans ~= 0;
 end

@@ -23,3 +23,8 @@ function y = chain(operators, y, varargin)
     end
   end
 end
+
+%!assert(disyunta.math.chain('+-+', 1, [1e16; 2], 1e16, 3), [3; 3 - 1e16 + 3])
+%!assert(disyunta.math.chain('/*', [6; 9], 3, [2; 4]), [4; 12])
+%!error <an operator for each> disyunta.math.chain('++', 1, 2)
+%!error <not "\^"> disyunta.math.chain('^', 1, 2)

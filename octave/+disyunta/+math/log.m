@@ -6,3 +6,5 @@ function y = log(a)
   a(a < 0) = NaN;
   y = log(a);
 end
+
+%!assert(disyunta.math.log([1; -1; -0; 3]), [0; NaN; -Inf; log(3)])

@@ -6,3 +6,5 @@ function y = log10(a)
   a(a < 0) = NaN;
   y = log10(a);
 end
+
+%!assert(disyunta.math.log10([1000; -1; 0]), [3; NaN; -Inf])

@@ -10,3 +10,6 @@ function y = max(a, b, varargin)
     y = merge(other{1} > y | isnan(other{1}), other{1}, y);
   end
 end
+
+%!assert(disyunta.math.max(2, [1; NaN; 5; 5], [0; 9; NaN; 4]), [2; NaN; NaN; 5])
+%!assert(1 ./ disyunta.math.max([0; -0], [-0; 0]), [Inf; -Inf])

@@ -10,3 +10,6 @@ function y = min(a, b, varargin)
     y = merge(other{1} < y | isnan(other{1}), other{1}, y);
   end
 end
+
+%!assert(disyunta.math.min(2, [1; NaN; 5; 5], [3; 0; NaN; 4]), [1; NaN; NaN; 2])
+%!assert(1 ./ disyunta.math.min([0; -0], [-0; 0]), [Inf; -Inf])

@@ -15,3 +15,8 @@ function y = power(a, b)
   y(negative) = -y(negative);
   y(a < 0 & isfinite(a) & ~whole) = NaN;
 end
+
+%!assert(disyunta.math.power([0.3; -0.3], 3), [1; -1] * 0.026999999999999996)  # not x * x * x
+%!assert(disyunta.math.power([-8; 4; -Inf], 0.5), [NaN; 2; Inf])
+%!assert(disyunta.math.power(-1, [2^40 + 1; 1e300; Inf; NaN; 0]), [-1; 1; 1; NaN; 1])
+%!assert(disyunta.math.power([-0; -2; NaN; 1], [-1; -Inf; 0; NaN]), [-Inf; 0; 1; 1])

@@ -6,3 +6,5 @@ function y = sqrt(a)
   a(a < 0) = NaN;
   y = sqrt(a);
 end
+
+%!assert(disyunta.math.sqrt([4; -1; 0; -Inf]), [2; NaN; 0; NaN])
