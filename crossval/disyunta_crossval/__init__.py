@@ -1,0 +1,1 @@
+"""The harness that drives both engines and compares them."""

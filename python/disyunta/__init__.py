@@ -1,0 +1,67 @@
+"""Disjunctive programs, solved as they are written.
+
+The names in ``__all__`` are the public interface; the submodules are not. Each name is imported on
+first use, so that a program pays only for the parts it calls.
+
+>>> import disyunta
+>>> disyunta.run(disyunta.load("example-1"), seed=1).status
+'feasible'
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from disyunta_crossval.api import assert_identical, verify
+
+    from disyunta.engines.run import run
+    from disyunta.errors import DisyuntaError, EngineError, InputError
+    from disyunta.gdp.api import from_pyomo, to_pyomo
+    from disyunta.model.problem import Problem
+    from disyunta.model.reading import load
+    from disyunta.result import Result
+    from disyunta.solving import solve
+
+__all__ = [
+    "DisyuntaError",
+    "EngineError",
+    "InputError",
+    "Problem",
+    "Result",
+    "assert_identical",
+    "from_pyomo",
+    "load",
+    "run",
+    "solve",
+    "to_pyomo",
+    "verify",
+]
+
+_HOMES = {
+    "DisyuntaError": "disyunta.errors",
+    "EngineError": "disyunta.errors",
+    "InputError": "disyunta.errors",
+    "Problem": "disyunta.model.problem",
+    "Result": "disyunta.result",
+    "assert_identical": "disyunta_crossval.api",
+    "from_pyomo": "disyunta.gdp.api",
+    "load": "disyunta.model.reading",
+    "run": "disyunta.engines.run",
+    "solve": "disyunta.solving",
+    "to_pyomo": "disyunta.gdp.api",
+    "verify": "disyunta_crossval.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "math":
+        return import_module("disyunta.math")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'disyunta' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "math"]

@@ -1,0 +1,51 @@
+"""Checks of the numbers and words that callers pass as options."""
+
+import math
+import os
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+from disyunta.errors import InputError, suggestion
+
+MAX_SEED = 2**32 - 1
+
+
+def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
+    """Return ``value`` as an int, if it is a whole number in the range."""
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if is_whole and not isinstance(value, bool):
+        result: int = int(value)  # type: ignore[call-overload]
+        if least <= result <= most:
+            return result
+    raise InputError(f"{name} must be a whole number{_span(least, most)}, not {value!r}")
+
+
+def real(name: str, value: object, least: float = -math.inf, most: float = math.inf) -> float:
+    """Return ``value`` as a float, if it is a finite number in the range."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            result = float(value)
+        except OverflowError:
+            raise InputError(f"{name} is too large for a double") from None
+        if math.isfinite(result) and least <= result <= most:
+            return result
+    raise InputError(f"{name} must be a finite number{_span(least, most)}, not {value!r}")
+
+
+def one_of(name: str, value: object, choices: Sequence[str]) -> str:
+    """Return ``value``, if it is among ``choices``."""
+    if isinstance(value, str) and value in choices:
+        return value
+    hint = suggestion(str(value), choices)
+    raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}{hint}")
+
+
+def seed_or_drawn(seed: object) -> int:
+    """Return the checked seed, or a fresh one for None."""
+    return int.from_bytes(os.urandom(4)) if seed is None else whole("seed", seed, 0, MAX_SEED)
+
+
+def _span(least: float, most: float) -> str:
+    if most < math.inf:
+        return f" from {least} to {most}"
+    return f" of at least {least}" if least > -math.inf else ""

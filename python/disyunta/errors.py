@@ -1,0 +1,43 @@
+"""The errors that users see, each with the exit status of the command line."""
+
+from collections.abc import Iterable
+from importlib.util import find_spec
+
+
+class DisyuntaError(Exception):
+    """An error whose message is meant for the user."""
+
+    exit_status = 2
+
+
+class InputError(DisyuntaError, ValueError):
+    """A problem, option or file is wrong."""
+
+
+class EngineError(DisyuntaError, RuntimeError):
+    """Octave, a solver or an optional package is missing or failed."""
+
+    exit_status = 3
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return "; did you mean …?" for the known word nearest to ``word``, or "" if none is near."""
+    from difflib import get_close_matches
+
+    folded = {name.casefold(): name for name in known}
+    near = get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.5)
+    return f"; did you mean {folded[near[0]]!r}?" if near else ""
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Raise EngineError, with the install command, unless all ``modules`` can be imported."""
+    for module in modules:
+        try:
+            found = find_spec(module) is not None
+        except (ImportError, ValueError):
+            found = False
+        if not found:
+            raise EngineError(
+                f"{purpose} needs the package {module}, which is not installed. Install the extra"
+                f' disyunta[{extra}]: in the source folder, run pip install ".[{extra}]"'
+            )

@@ -1,0 +1,1 @@
+"""Problems and their expressions. Nothing here knows of a solver."""

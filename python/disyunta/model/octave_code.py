@@ -1,0 +1,173 @@
+"""Trees into Octave source: a function file that returns the struct that ``disyunta.run`` takes."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from disyunta.errors import InputError
+from disyunta.model.frozen import DEFAULT_DECIMALS, Model, Variable
+from disyunta.model.printer import expression_text, logic_text, number_text, row_text
+from disyunta.model.tree import (
+    COUNTING,
+    Call,
+    Chain,
+    Node,
+    Number,
+    Proposition,
+    Row,
+    Var,
+    is_square,
+)
+
+# Octave's own versions of these go complex, skip NaN or take short cuts; see +disyunta/+math.
+_OWN_FUNCTIONS = ("sqrt", "log", "log10", "power", "min", "max")
+_SIGNS = {"+": " + ", "-": " - ", "*": " .* ", "/": " ./ "}
+# Octave evaluates a + b + … by recursion, so a long chain is handed to a loop.
+_LONGEST_CHAIN = 200
+_SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
+
+
+def expression_code(node: Node, columns: Mapping[str, int], binding: int = _SUM) -> str:
+    """Return Octave code for ``node`` over the matrix ``x``. It holds no text of the user's."""
+    own = _ATOM
+    if isinstance(node, Var):
+        code = f"x(:, {columns[node.name] + 1})"
+    elif isinstance(node, Number):
+        code = _number(node.value)
+        own = _SIGNED if code.startswith("-") else _ATOM
+    elif isinstance(node, Chain) and len(node.args) > _LONGEST_CHAIN:
+        terms = [expression_code(arg, columns) for arg in node.args]
+        code = f"disyunta.math.chain('{node.ops}', {', '.join(terms)})"
+    elif isinstance(node, Chain):
+        own = _SUM if node.is_sum else _PRODUCT
+        first, *rest = [expression_code(arg, columns, own + 1) for arg in node.args]
+        code = first + "".join(_SIGNS[op] + arg for op, arg in zip(node.ops, rest, strict=True))
+    elif not isinstance(node, Call):
+        raise InputError(
+            f"Octave cannot call the Python function in {expression_text(node)[:60]};"
+            " use the Python engine, or write it as an expression"
+        )
+    elif node.function == "neg":
+        own, code = _SIGNED, "-" + expression_code(node.args[0], columns, _POWER)
+    elif is_square(node):
+        own, code = _POWER, expression_code(node.args[0], columns, _ATOM) + " .^ 2"
+    else:
+        package = "disyunta.math." if node.function in _OWN_FUNCTIONS else ""
+        args = [expression_code(arg, columns) for arg in node.args]
+        code = f"{package}{node.function}({', '.join(args)})"
+    return code if own >= binding else f"({code})"
+
+
+def problem_code(model: Model, function: str, *, readable: bool) -> str:
+    """Return a function file named ``function`` that builds ``model``.
+
+    A ``readable`` file has the user's names, as strings, and each row as a comment. Otherwise there
+    is nothing of the user's in it but numbers.
+    """
+    return _Writer(model, readable).file(function)
+
+
+class _Writer:
+    def __init__(self, model: Model, readable: bool) -> None:
+        self.model = model
+        self.readable = readable
+        self.lines: list[str] = []
+
+    def file(self, function: str) -> str:
+        model = self.model
+        self.comment(
+            f"The disjunctive program {model.name}. Solve it with disyunta.run({function}())."
+        )
+        self.comment(
+            "Each handle takes a matrix x with a point in each row; a row holds where it is <= 0."
+        )
+        self.lines.append(f"problem.name = {self.name(model.name, 'problem')};")
+        self.lines.append("")
+        for j, variable in enumerate(model.variables, 1):
+            self.lines.append(f"problem.variables{{{j}}} = struct({self.variable(variable, j)});")
+        self.lines.append("")
+        self.comment(expression_text(model.objective))
+        sense = "maximize" if model.maximize else "minimize"
+        self.lines.append(f"problem.{sense} = {self.handle(model.objective)};")
+        self.rows("problem", model.constraints)
+        for d, (disjunction, span) in enumerate(
+            zip(model.disjunctions, model.spans, strict=True), 1
+        ):
+            self.lines += [
+                "",
+                f"disjunction = struct('name', {self.name(disjunction.name, f'd{d}')});",
+            ]
+            for place, k in enumerate(span, 1):
+                self.disjunct(k)
+                self.lines.append(f"disjunction.disjuncts{{{place}}} = disjunct;")
+            self.lines.append(f"problem.disjunctions{{{d}}} = disjunction;")
+        for index, proposition in enumerate(model.logic, 1):
+            self.lines.append("")
+            self.comment(logic_text(proposition))
+            self.lines.append(f"problem.logic{{{index}}} = {self.proposition(proposition)};")
+        body = "".join(f"  {line}\n" if line else "\n" for line in self.lines)
+        return f"function problem = {function}()\n{body}end\n"
+
+    def comment(self, text: str) -> None:
+        if self.readable:
+            self.lines.append("% " + "".join(c if c.isprintable() else " " for c in text))
+
+    def name(self, name: str, stand_in: str) -> str:
+        return _string(name if self.readable else stand_in)
+
+    def variable(self, variable: Variable, j: int) -> str:
+        fields = {"name": self.name(variable.name, f"x{j}")}
+        if variable.kind != "continuous":
+            fields["type"] = _string(variable.kind)
+        if variable.kind == "discrete":
+            fields["values"] = _vector(variable.values)
+        elif variable.kind != "binary":
+            fields["bounds"] = _vector((variable.lower, variable.upper))
+        if variable.decimals != DEFAULT_DECIMALS:
+            fields["decimals"] = str(variable.decimals)
+        return ", ".join(f"'{key}', {value}" for key, value in fields.items())
+
+    def handle(self, node: Node) -> str:
+        return "@(x) " + expression_code(node, self.model.columns)
+
+    def rows(self, owner: str, rows: tuple[Row, ...]) -> None:
+        for index, row in enumerate(rows, 1):
+            handle = self.handle(row.difference)
+            code = f"disyunta.equality({handle})" if row.sense == "==" else handle
+            self.comment(row_text(row))
+            self.lines.append(f"{owner}.constraints{{{index}}} = {code};")
+
+    def disjunct(self, k: int) -> None:
+        name, rows, cost = self.model.disjuncts[k]
+        self.lines += ["", f"disjunct = struct('name', {self.proposition(name)});"]
+        self.rows("disjunct", rows)
+        if not isinstance(cost, Number) or cost.name:
+            self.comment(expression_text(cost))
+        code = _number(cost.value) if isinstance(cost, Number) else self.handle(cost)
+        self.lines.append(f"disjunct.cost = {code};")
+
+    def proposition(self, proposition: Proposition) -> str:
+        if isinstance(proposition, str):
+            return self.name(proposition, f"y{self.model.places[proposition][1] + 1}")
+        count = [str(proposition.count)] if proposition.op in COUNTING else []
+        args = [self.proposition(arg) for arg in proposition.args]
+        return "{" + ", ".join([_string(proposition.op), *count, *args]) + "}"
+
+
+def _number(value: float) -> str:
+    return number_text(value).replace("inf", "Inf")
+
+
+def _vector(values: Iterable[float]) -> str:
+    return "[" + ", ".join(map(_number, values)) + "]"
+
+
+def _string(text: str) -> str:
+    """Return a literal for ``text``. Single quotes have no escapes but cannot span lines."""
+    if text.isprintable():
+        return "'" + text.replace("'", "''") + "'"
+    return f"char({_vector(text.encode())})"
+
+
+def function_name_for(name: str) -> str:
+    """Return a name, close to ``name``, that Octave accepts for a function."""
+    return "problem_" + re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:50]

@@ -1,0 +1,155 @@
+"""The trees of expressions, rows and logic.
+
+Sums and products are flat chains, read from left to right, so a sum of any length is one level deep
+and every walk can recurse.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+MAX_DEPTH = 128
+UNARY_FUNCTIONS = (
+    "exp", "log", "log10", "sqrt", "abs", "sin", "cos", "tan", "tanh", "floor", "ceil",
+)  # fmt: skip
+FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max")
+COUNTING = ("exactly", "atmost", "atleast")
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    """A finite constant. A parameter, or ``pi``, keeps its name for printing."""
+
+    value: float
+    name: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Var:
+    """A variable, by name."""
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Chain:
+    """``args[0] ops[0] args[1] ops[1] …``, where ``ops`` is all of ``+-`` or all of ``*/``."""
+
+    ops: str
+    args: tuple[Node, ...]
+
+    @property
+    def is_sum(self) -> bool:
+        return self.ops[0] in "+-"
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """One of FUNCTIONS, ``neg`` (one argument) or ``power`` (two)."""
+
+    function: str
+    args: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class External:
+    """A user's Python function of ``args``: floats, or arrays over a batch if ``vectorized``."""
+
+    function: Callable[..., Any]
+    args: tuple[Node, ...]
+    vectorized: bool
+
+
+Node = Number | Var | Chain | Call | External
+ZERO = Number(0.0)
+PI = Number(math.pi, "pi")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """``left sense right``, where ``sense`` is ``<=``, ``>=`` or ``==``."""
+
+    left: Node
+    sense: str
+    right: Node
+
+    @property
+    def difference(self) -> Node:
+        """The expression that is at most 0 (exactly 0, for an equality) where the row holds."""
+        if self.sense == ">=":
+            return chain("-", (self.right, self.left))
+        return chain("-", (self.left, self.right))
+
+
+@dataclass(frozen=True, slots=True)
+class Logic:
+    """A connective over propositions; a plain string is a disjunct's name.
+
+    ``op`` is ``not``; ``and``, ``or`` or ``xor`` (parity) over two or more; ``implies`` or ``iff``
+    over two; or one of COUNTING, with ``count``.
+    """
+
+    op: str
+    args: tuple[Proposition, ...]
+    count: int = 0
+
+
+Proposition = Logic | str
+
+
+def chain(ops: str, args: tuple[Node, ...]) -> Node:
+    """Join ``args``, continuing a first argument that is a chain of the same kind."""
+    first = args[0]
+    if not ops:
+        return first
+    if isinstance(first, Chain) and first.is_sum == (ops[0] in "+-"):
+        return Chain(first.ops + ops, first.args + args[1:])
+    return Chain(ops, args)
+
+
+def negate(node: Node) -> Node:
+    """Return ``-node``; a literal takes the sign itself."""
+    if isinstance(node, Number) and node.name is None:
+        return Number(-node.value)
+    return Call("neg", (node,))
+
+
+def connect(op: str, args: tuple[Proposition, ...]) -> Proposition:
+    """Join ``args`` by ``and``, ``or`` or ``xor``, continuing a first argument of the same kind."""
+    first = args[0]
+    if len(args) == 1:
+        return first
+    if isinstance(first, Logic) and first.op == op:
+        return Logic(op, first.args + args[1:])
+    return Logic(op, args)
+
+
+def walk(root: Node | Proposition) -> Iterator[tuple[Node | Proposition, int]]:
+    """Yield every node of a tree with its depth, from 0, without recursing."""
+    stack = [(root, 0)]
+    while stack:
+        node, depth = stack.pop()
+        yield node, depth
+        if not isinstance(node, Number | Var | str):
+            stack.extend([(arg, depth + 1) for arg in node.args])
+
+
+def variables_in(root: Node) -> set[str]:
+    """Return the names of the variables in an expression."""
+    return {node.name for node, _ in walk(root) if isinstance(node, Var)}
+
+
+def disjuncts_in(root: Proposition) -> set[str]:
+    """Return the names of the disjuncts in a proposition."""
+    return {node for node, _ in walk(root) if isinstance(node, str)}
+
+
+def is_square(node: Call) -> bool:
+    """Whether both engines compute this call as ``a·a``, which can differ from ``pow(a, 2)``."""
+    if node.function != "power":
+        return False
+    base, exponent = node.args
+    return isinstance(exponent, Number) and exponent.value == 2 and bool(variables_in(base))
