@@ -1,0 +1,1 @@
+"""The two engines of the thesis method, behind one call."""

@@ -1,0 +1,55 @@
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capfd):
+    """Run a command in this process, which is quick and shares its Octave."""
+    from disyunta.cli.main import main
+
+    def call(*words):
+        capfd.readouterr()
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capfd.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def process():
+    """Run a command in a process of its own; keywords go to subprocess.run."""
+
+    def call(*words, **keywords):
+        command = [sys.executable, "-m", "disyunta", *map(str, words)]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300, **keywords)
+        return Outcome(done.returncode, done.stdout, done.stderr)
+
+    return call
