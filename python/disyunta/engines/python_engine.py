@@ -11,6 +11,7 @@ from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
 from disyunta.result import RunResult
 from disyunta.thesis.loop import evolve
+from disyunta.thesis.normalize import divide_by_largest
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Prepared
 from disyunta.thesis.records import Generation
@@ -40,6 +41,11 @@ def observe(
     prepared = Prepared(model)
     for record in evolve(prepared, options, draws=draws):
         yield tables(record, prepared.encoding)
+
+
+def quotients(rows: Floats) -> Floats:
+    """Return a table of rows as stage 3 divides it, before negative values become 0."""
+    return divide_by_largest(rows.T).T
 
 
 def summarize(last: Generation, model: Model, options: Options, seconds: float) -> RunResult:

@@ -6,18 +6,16 @@ from disyunta.model.arithmetic import TINY, Floats
 
 
 def normalize(rows: Floats) -> Floats:
-    """Return each row's violations as shares of its worst in the batch (Tables 4.13 to 4.16)."""
-    defined = np.isfinite(rows)
-    all_defined = np.count_nonzero(defined) == defined.size
-    if not all_defined:
-        rows = np.where(defined, rows, -np.inf)
-    # Only a positive value survives, and then the maximum is positive too. So a maximum that is 0
-    # or negative may be replaced by any positive number.
-    largest = np.maximum.reduce(rows, axis=1, keepdims=True)
+    """Return each row's violations as shares of its worst in the batch (Table 4.2)."""
     violated = rows > 0.0
-    normalized = np.where(violated, rows / largest, 0.0)
+    normalized = np.where(violated, divide_by_largest(rows), 0.0)
     if np.count_nonzero(normalized > 0.0) < np.count_nonzero(violated):
         normalized[violated & (normalized == 0.0)] = TINY
-    if not all_defined:
-        normalized[~defined] = 1.0
+    normalized[~np.isfinite(rows)] = 1.0
     return normalized
+
+
+def divide_by_largest(rows: Floats) -> Floats:
+    """Divide each row by the size of its largest defined value (Tables 4.13 to 4.16)."""
+    largest = np.where(np.isfinite(rows), rows, -np.inf).max(axis=1, keepdims=True)
+    return rows / np.where(largest == 0.0, 1.0, np.abs(largest))

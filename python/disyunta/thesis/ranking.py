@@ -13,7 +13,7 @@ def ranking(psi: Floats, infeasibility: Floats, options: Options) -> tuple[Indic
     order = np.lexsort((-psi, infeasibility != 0.0))
     if options.selection == "roulette":
         probability = _roulette(psi[order])
-        return order, probability, probability.cumsum()
+        return order, probability, 0.0 + probability.cumsum()
     return order, *_linear(len(order), options.pressure)
 
 
