@@ -1,6 +1,7 @@
 """Trees into Octave source: a function file that returns the struct that ``disyunta.run`` takes."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from disyunta.errors import InputError
@@ -8,6 +9,7 @@ from disyunta.model.frozen import DEFAULT_DECIMALS, Model, Variable
 from disyunta.model.printer import expression_text, logic_text, number_text, row_text
 from disyunta.model.tree import (
     COUNTING,
+    FUNCTIONS,
     Call,
     Chain,
     Node,
@@ -19,7 +21,16 @@ from disyunta.model.tree import (
 )
 
 # Octave's own versions of these go complex, skip NaN or take short cuts; see +disyunta/+math.
-_OWN_FUNCTIONS = ("sqrt", "log", "log10", "power", "min", "max")
+_OWN_FUNCTIONS = {
+    **{name: f"disyunta.math.real_{name}" for name in ("sqrt", "log", "log10", "power")},
+    "min": "disyunta.math.least",
+    "max": "disyunta.math.greatest",
+}
+_TAKEN = re.compile(
+    "break|case|catch|classdef|continue|do|else|elseif|end|endfor|endfunction|endif|endswitch"
+    "|endwhile|for|function|global|if|otherwise|parfor|persistent|return|spmd|switch|try|until"
+    "|while|char|struct|disyunta|" + "|".join(FUNCTIONS)
+)
 _SIGNS = {"+": " + ", "-": " - ", "*": " .* ", "/": " ./ "}
 # Octave evaluates a + b + … by recursion, so a long chain is handed to a loop.
 _LONGEST_CHAIN = 200
@@ -51,9 +62,8 @@ def expression_code(node: Node, columns: Mapping[str, int], binding: int = _SUM)
     elif is_square(node):
         own, code = _POWER, expression_code(node.args[0], columns, _ATOM) + " .^ 2"
     else:
-        package = "disyunta.math." if node.function in _OWN_FUNCTIONS else ""
         args = [expression_code(arg, columns) for arg in node.args]
-        code = f"{package}{node.function}({', '.join(args)})"
+        code = f"{_OWN_FUNCTIONS.get(node.function, node.function)}({', '.join(args)})"
     return code if own >= binding else f"({code})"
 
 
@@ -168,6 +178,13 @@ def _string(text: str) -> str:
     return f"char({_vector(text.encode())})"
 
 
+def is_function_name(name: str) -> bool:
+    """Whether Octave can call a file of this name without losing something that it needs."""
+    return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,62}", name)) and not _TAKEN.fullmatch(name)
+
+
 def function_name_for(name: str) -> str:
     """Return a name, close to ``name``, that Octave accepts for a function."""
-    return "problem_" + re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:50]
+    unaccented = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    plain = re.sub(r"[^A-Za-z0-9]+", "_", unaccented).strip("_")[:50]
+    return plain if is_function_name(plain) else f"problem_{plain}"
