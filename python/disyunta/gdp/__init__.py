@@ -1,0 +1,1 @@
+"""The connection to Pyomo.GDP. Only ``api`` and ``exact`` can be imported without Pyomo."""
