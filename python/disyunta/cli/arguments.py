@@ -38,10 +38,15 @@ def add_engine(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--engine", choices=ENGINES, default="python", help="(default: python)")
 
 
-def add_options(parser: argparse.ArgumentParser, *, without: tuple[str, ...] = ()) -> None:
-    """Add a flag for each option of the thesis method. One that is not given is None."""
+def add_options(
+    parser: argparse.ArgumentParser, *, without: tuple[str, ...] = (), **defaults: Any
+) -> None:
+    """Add a flag for each option of the thesis method. One that is not given is None.
+
+    ``defaults`` are the command's own, for its help.
+    """
     group = parser.add_argument_group("options of the thesis method")
-    for name, default in Options._field_defaults.items():
+    for name, default in (Options._field_defaults | defaults).items():
         if name not in without:
             group.add_argument(
                 "--" + name.replace("_", "-"),

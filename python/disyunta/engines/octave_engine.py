@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import numpy as np
 
@@ -46,25 +46,21 @@ class Job:
         self, task: str, inputs: Iterable[Tables] = (), plan: str = ""
     ) -> Generator[Tables, None, None]:
         """Yield the tables of a task of the bridge's glue."""
-        try:
-            yield from call(
-                task,
-                self._code,
-                self._options._asdict(),
-                patience=self._timeout,
-                inputs=inputs,
-                plan=plan,
-                overlay=self._overlay,
-            )
-        except OctaveError as error:
-            if error.identifier == "disyunta:input" and self._overlay is None:
-                raise InputError(str(error).partition(": ")[2].splitlines()[0]) from None
-            raise
+        return call(
+            task,
+            self._code,
+            self._options._asdict(),
+            patience=self._timeout,
+            inputs=inputs,
+            plan=plan,
+            overlay=self._overlay,
+        )
 
 
 def run(model: Model, options: Options) -> RunResult:
     """Run to the end, in one call to Octave."""
-    (tables,) = Job(model, options).call("run")
+    with _refusals_as_bad_input():
+        (tables,) = Job(model, options).call("run")
     field = {name.removeprefix("result."): table.ravel().tolist() for name, table in tables.items()}
     (objective,) = field["objective"]
     return RunResult(
@@ -87,8 +83,25 @@ def observe(model: Model, options: Options, draws: Floats | None = None) -> Iter
     if draws is not None and not len(draws):
         raise InputError("the run needs more draws than were given")
     inputs = [] if draws is None else [{"draws": np.reshape(draws, (-1, 1))}]
-    with closing(Job(model, options).call("observe", inputs)) as outputs:
+    with _refusals_as_bad_input(), closing(Job(model, options).call("observe", inputs)) as outputs:
         yield from (tables for tables in outputs if "genes" in tables)
+
+
+def quotients(model: Model, options: Options, rows: Floats) -> Floats:
+    """Return a table of rows as stage 3 divides it, before negative values become 0."""
+    plan = "normalize:rows:normalized quotients"
+    (tables,) = Job(model, options).call("stages", [{"rows": rows}], plan)
+    return tables["quotients"]
+
+
+@contextmanager
+def _refusals_as_bad_input() -> Iterator[None]:
+    try:
+        yield
+    except OctaveError as error:
+        if error.identifier != "disyunta:input":
+            raise
+        raise InputError(str(error).partition(": ")[2].splitlines()[0]) from None
 
 
 def _allowance(prepared: Prepared, options: Options) -> float:

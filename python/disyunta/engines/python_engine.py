@@ -43,9 +43,10 @@ def observe(
         yield tables(record, prepared.encoding)
 
 
-def quotients(rows: Floats) -> Floats:
+def quotients(model: Model, options: Options, rows: Floats) -> Floats:
     """Return a table of rows as stage 3 divides it, before negative values become 0."""
-    return divide_by_largest(rows.T).T
+    with np.errstate(all="ignore"):
+        return divide_by_largest(rows.T).T
 
 
 def summarize(last: Generation, model: Model, options: Options, seconds: float) -> RunResult:

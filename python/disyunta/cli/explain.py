@@ -1,0 +1,75 @@
+"""``disyunta explain``."""
+
+import argparse
+from typing import Any
+
+from disyunta.cli import arguments, output
+from disyunta.errors import InputError
+from disyunta.explain.generation import first_generation
+from disyunta.explain.replay import replay
+from disyunta.explain.tables import Table
+from disyunta.model.problem import freeze
+from disyunta.model.reading import load
+from disyunta.thesis.options import settings
+
+_POPULATION = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "problem",
+        metavar="PROBLEM",
+        nargs="?",
+        help=f"{arguments.PROBLEM_HELP}; without it, the thesis's own generation is replayed",
+    )
+    arguments.add_engine(parser)
+    arguments.add_json(parser)
+    arguments.add_options(parser, without=("generations", "stall"), population=_POPULATION)
+
+
+def execute(given: argparse.Namespace) -> int:
+    options = arguments.given_options(given)
+    about: dict[str, Any]
+    if given.problem is not None:
+        model, checked = (
+            freeze(load(given.problem)),
+            settings({"population": _POPULATION, **options}),
+        )
+        tables = first_generation(model, checked, given.engine).all()
+        about = {"problem": model.name, "seed": checked.seed}
+        heading = f"The first generation of {output.printable(model.name)}, seed {checked.seed}"
+    elif options:
+        flag = "--" + next(iter(options)).replace("_", "-")
+        raise InputError(
+            f"{flag} needs a PROBLEM, such as worked-example: the thesis's draws are fixed"
+        )
+    else:
+        tables = replay(given.engine)
+        about = {"problem": "worked-example", "wrong_cells": sum(len(t.marks) for t in tables)}
+        heading = "The worked generation of Hernández Lara (2011), from its printed draws"
+
+    if given.json:
+        output.print_json({**about, "engine": given.engine, "tables": list(map(_document, tables))})
+        return 0
+    print(f"{heading}, on the {given.engine} engine")
+    for table in tables:
+        _print(table)
+    if "wrong_cells" in about:
+        print(f"\nThe thesis prints something else in the {about['wrong_cells']} cells marked *.")
+    return 0
+
+
+def _document(table: Table) -> dict[str, Any]:
+    return {**table._asdict(), "marks": [mark._asdict() for mark in table.marks]}
+
+
+def _print(table: Table) -> None:
+    cells = table.shown()
+    for mark in table.marks:
+        cells[mark.row][mark.column] = f"*[{mark.printed}] {cells[mark.row][mark.column]}"
+    print(f"\n{f'Table {table.number}. ' if table.number else ''}{output.printable(table.title)}")
+    print(output.table([table.header, *cells], indent="  ", right=True))
+    if table.note:
+        print(f"  {table.note}")
+    if table.marks:
+        print(f"  * The thesis prints what is in brackets: {table.marks[0].reason}.")
