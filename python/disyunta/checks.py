@@ -17,7 +17,7 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
         result: int = int(value)  # type: ignore[call-overload]
         if least <= result <= most:
             return result
-    raise InputError(f"{name} must be a whole number{_span(least, most)}, not {value!r}")
+    raise InputError(f"{name} must be a whole number{_span(least, most)}, not {_shown(value)}")
 
 
 def real(name: str, value: object, least: float = -math.inf, most: float = math.inf) -> float:
@@ -29,7 +29,7 @@ def real(name: str, value: object, least: float = -math.inf, most: float = math.
             raise InputError(f"{name} is too large for a double") from None
         if math.isfinite(result) and least <= result <= most:
             return result
-    raise InputError(f"{name} must be a finite number{_span(least, most)}, not {value!r}")
+    raise InputError(f"{name} must be a finite number{_span(least, most)}, not {_shown(value)}")
 
 
 def one_of(name: str, value: object, choices: Sequence[str]) -> str:
@@ -43,6 +43,13 @@ def one_of(name: str, value: object, choices: Sequence[str]) -> str:
 def seed_or_drawn(seed: object) -> int:
     """Return the checked seed, or a fresh one for None."""
     return int.from_bytes(os.urandom(4)) if seed is None else whole("seed", seed, 0, MAX_SEED)
+
+
+def _shown(value: object) -> str:
+    shown = repr(value)[:60]
+    if isinstance(value, str):
+        return f"the text {shown}; write a number without quotes, with a point for decimals"
+    return shown
 
 
 def _span(least: float, most: float) -> str:

@@ -70,6 +70,8 @@ def _explain(cause: str, text: str) -> str:
     line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip()
     if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         mend = "this name is already in use: rename or remove one"
+    elif line.startswith("```"):
+        mend = "remove the Markdown fences around the problem"
     elif re.search(r"=\s*-?\d+,\d", line):
         mend = "write decimals with a point (1.5) and no thousands separator"
     else:

@@ -1,0 +1,43 @@
+"""``disyunta export``."""
+
+import argparse
+import os
+
+from disyunta.cli import arguments, output
+from disyunta.errors import InputError
+from disyunta.model.octave_code import function_name_for, is_function_name, problem_code
+from disyunta.model.problem import freeze
+from disyunta.model.reading import load
+from disyunta.storage import write_file
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help=arguments.PROBLEM_HELP)
+    parser.add_argument(
+        "--out",
+        "-o",
+        metavar="FILE.m",
+        help="the file to write, which names the function (default: standard output)",
+    )
+    arguments.add_json(parser)
+
+
+def execute(given: argparse.Namespace) -> int:
+    model = freeze(load(given.problem))
+    function = function_name_for(model.name)
+    if given.out is not None:
+        function, extension = os.path.splitext(os.path.basename(given.out))
+        if extension != ".m" or not is_function_name(function):
+            raise InputError(
+                f"Octave could not call {given.out}; name it like {function_name_for(function)}.m"
+            )
+    code = problem_code(model, function, readable=True)
+    if given.out is not None:
+        write_file(given.out, code)
+    if given.json:
+        output.print_json({"function": function, "file": given.out, "code": code})
+    elif given.out is None:
+        print(code, end="")
+    else:
+        print(f"Wrote {given.out}. In Octave: result = disyunta.run({function}())")
+    return 0
