@@ -1,0 +1,52 @@
+# Every target sets up what it needs: Octave, and a virtual environment from constraints.txt.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+OCTAVE := $(or $(OCTAVE_EXECUTABLE),octave) --no-history --norc --quiet
+# The folder of problem files for the solver's benchmarks, and further flags for any benchmark.
+PROBLEMS ?= benchmarks/problems
+FLAGS ?=
+
+.PHONY: verify test lint bench octave-package lock system system-with-git
+
+verify: $(VENV)/.has-base
+	$(BIN)/disyunta verify
+
+test: system-with-git $(VENV)/.has-dev
+	$(OCTAVE) octave/run_tests.m
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mh_style --brief .
+	$(BIN)/mh_lint --brief .
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.engines $(FLAGS)
+
+octave-package:
+	octave/build_package.sh dist
+
+# Needs uv. Keeps the versions that are there; FLAGS=--upgrade moves them on.
+lock:
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
+		--custom-compile-command "make lock" --output-file constraints.txt $(FLAGS) pyproject.toml
+
+system:
+	@sh tools/ensure-system.sh $(PYTHON)
+
+system-with-git:
+	@sh tools/ensure-system.sh $(PYTHON) git
+
+$(VENV)/.has-base: pyproject.toml constraints.txt | system
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) hatchling editables
+	$(PIP) --no-build-isolation --editable .
+	touch $@
+
+$(VENV)/.has-%: $(VENV)/.has-base
+	$(PIP) --no-build-isolation --editable ".[$*]"
+	touch $@
