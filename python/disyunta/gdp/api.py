@@ -16,7 +16,7 @@ def from_pyomo(model: Any) -> Problem:
     require_extra("pyomo", "from_pyomo", "pyomo")
     from disyunta.gdp.importing import Import
 
-    return Import(model).problem
+    return Import(model).problem(restore=True)
 
 
 def to_pyomo(problem: ProblemLike) -> Any:
@@ -25,7 +25,7 @@ def to_pyomo(problem: ProblemLike) -> Any:
     Variables, disjunctions and disjuncts are components under their own names.
 
     >>> to_pyomo("example-1").x1.bounds
-    (0.0, 8.0)
+    (0.0, 4.0)
     """
     require_extra("pyomo", "to_pyomo", "pyomo")
     from disyunta.gdp.exporting import Export
