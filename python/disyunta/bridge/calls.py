@@ -1,6 +1,7 @@
 """One oct2py call to the glue, whose tables are read while it runs."""
 
 import contextlib
+import json
 import shutil
 from collections.abc import Generator, Iterable, Mapping
 from itertools import count
@@ -46,8 +47,7 @@ def call(
     spends ``patience`` seconds on one generation.
     """
     with borrowed() as session:
-        paths = [own_library(), *([overlay.folder] if overlay else []), GLUE]
-        session.prepare(list(map(str, paths)), overlay.fingerprint if overlay else "")
+        _prepare(session, overlay)
         job = session.folder / "job"
         try:
             job.mkdir()
@@ -67,6 +67,18 @@ def call(
             raise EngineError(f"cannot exchange files with Octave: {error}") from None
         finally:
             shutil.rmtree(job, ignore_errors=True)
+
+
+def octave_version(overlay: Overlay | None = None) -> str:
+    """Return Octave's version, and leave it ready for calls with ``overlay``."""
+    with borrowed() as session:
+        _prepare(session, overlay)
+        return json.loads((session.folder / "version").read_bytes())
+
+
+def _prepare(session: Session, overlay: Overlay | None) -> None:
+    paths = [own_library(), *([overlay.folder] if overlay else []), GLUE]
+    session.prepare(list(map(str, paths)), overlay.fingerprint if overlay else "")
 
 
 def _outputs(session: Session, job: Path, patience: float) -> Generator[Tables, None, None]:

@@ -15,6 +15,7 @@ import queue
 import shutil
 import signal
 import sys
+import tempfile
 import threading
 from collections import deque
 from typing import Any, NoReturn
@@ -71,7 +72,8 @@ class Host:
 
         spec = find_spec("oct2py")
         paths = [*(spec.submodule_search_locations or [] if spec else []), *paths]
-        os.environ.update({f"DISYUNTA_PATH{k}": path for k, path in enumerate(paths, 1)})
+        for number, path in enumerate(paths, 1):
+            os.environ[f"DISYUNTA_PATH{number}"] = self.without_separator(path)
         # oct2py pastes its working and temporary folders into Octave code without escaping them.
         os.chdir(os.path.abspath(os.sep))
         is_first = "oct2py" not in sys.modules
@@ -85,7 +87,18 @@ class Host:
         self.octave.restart = lambda: None  # it would, unasked, when Octave dies
         self.child = self.octave._engine.repl.child
         self.publish("pid", self.child.pid)
-        self.hear(self.octave._engine.eval(_SET_UP.format(count=len(paths)), silent=True))
+        self.publish("version", self.octave._engine.version.rpartition("\n")[2])
+        said = self.octave._engine.eval(_SET_UP.format(count=len(paths)), silent=True)
+        if "error: " in said or "warning: addpath" in said:  # or other code would run unnoticed
+            raise RuntimeError(said.strip())
+
+    def without_separator(self, path: str) -> str:
+        """Return ``path``, or a link to it if addpath would read it as a list of two."""
+        if os.pathsep not in path:
+            return path
+        link = os.path.join(tempfile.mkdtemp(dir=self.folder), "code")
+        os.symlink(path, link)
+        return os.path.relpath(link, self.folder)
 
     def cause(self, error: Exception) -> str:
         if isinstance(error, EOFError):

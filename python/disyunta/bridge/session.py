@@ -81,7 +81,7 @@ class Session:
         until: Callable[[], bool] = lambda: False,
         progress: Callable[[], object] = lambda: None,
     ) -> None:
-        """Wait for the reply, or ``until``; fail after ``patience`` seconds without ``progress``."""
+        """Wait for the reply, or ``until``; fail after ``patience`` seconds of no ``progress``."""
         reply = self.folder / "reply"
         still, seen = 0.0, progress()
         while self.busy and not until():

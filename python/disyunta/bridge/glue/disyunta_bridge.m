@@ -6,7 +6,6 @@
 %   'run'      write the result of a run
 %   'observe'  write each generation's record, then the result. An input holds the draws.
 %   'stages'   for each input, make the calls in PLAN on it and write their outputs
-%   'version'  write a table named as Octave's version
 
 function disyunta_bridge(task, options, plan)
   home = pwd();
@@ -22,8 +21,6 @@ function disyunta_bridge(task, options, plan)
         observe(job, options);
       case 'stages'
         call_stages(job, disyunta_problem(), options, plan);
-      case 'version'
-        write_tables(job, 1, {version()}, {[]});
     end
   catch failure
     file = fopen(fullfile(job, 'error'), 'w');

@@ -1,0 +1,78 @@
+"""The cases of a verification, and the commands that replay them."""
+
+import os
+import shlex
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from disyunta import checks
+from disyunta.errors import InputError
+from disyunta.model.frozen import Model
+from disyunta.model.problem import Problem, freeze
+from disyunta.model.reading import THESIS_PROBLEMS, ProblemLike, as_problem, load
+from disyunta.thesis.options import CHOICES, Options, settings
+
+DEFAULT_SEEDS = 3
+MAX_SEEDS = 10_000
+Problems = ProblemLike | list[ProblemLike] | tuple[ProblemLike, ...] | None
+
+
+class Case(NamedTuple):
+    """``source`` is what a command line calls the problem; None if it was built in Python."""
+
+    model: Model
+    options: Options
+    source: str | None
+
+
+def as_list(problems: Problems) -> list[ProblemLike]:
+    if problems is None:
+        return []
+    return list(problems) if isinstance(problems, list | tuple) else [problems]
+
+
+def grid(problems: Problems, seeds: int | None, given: Mapping[str, Any]) -> list[Case]:
+    """Return each problem under each survival rule and seed, unless ``given`` fixes those."""
+    base = settings(given)
+    first, count = (1, DEFAULT_SEEDS) if given.get("seed") is None else (base.seed, 1)
+    if seeds is not None:
+        count = checks.whole("seeds", seeds, 1, min(MAX_SEEDS, checks.MAX_SEED + 1 - first))
+    rules = [base.survival] if given.get("survival") else CHOICES["survival"]
+    if problems is not None and not as_list(problems):
+        raise InputError("the list of problems is empty; give None for those of the thesis")
+    models = [
+        (freeze(as_problem(problem)), _source(problem))
+        for problem in as_list(problems) or THESIS_PROBLEMS
+    ]
+    return [
+        Case(model, base._replace(survival=rule, seed=seed), source)
+        for model, source in models
+        for rule in rules
+        for seed in range(first, first + count)
+    ]
+
+
+def _source(problem: ProblemLike) -> str | None:
+    if not isinstance(problem, Problem):
+        return os.path.abspath(problem) if os.path.isfile(problem) else os.fspath(problem)
+    return (
+        problem.name if problem.name in THESIS_PROBLEMS and problem == load(problem.name) else None
+    )
+
+
+def replay(case: Case, generations: int, flags: Mapping[str, Any]) -> str:
+    """Return the command, or for a problem with no file the call, that verifies only ``case``."""
+    options = case.options._replace(generations=generations)._asdict()
+    always = ("seed", "survival", "generations")
+    arguments = {
+        name: value
+        for name, value in options.items()
+        if name in always or value != Options._field_defaults[name]
+    } | {name: value for name, value in flags.items() if value}
+    if case.source is None and "against" not in arguments:
+        keywords = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+        return f"disyunta.verify(problem, {keywords})"
+    words = ["disyunta", "verify", *([case.source] if case.source else [])]
+    for name, value in arguments.items():
+        words += ["--" + name.replace("_", "-"), str(value)]
+    return shlex.join(words)

@@ -1,0 +1,166 @@
+"""What ``verify`` returns. docs/verify.md describes every field."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from disyunta_crossval.stages import STAGES
+
+IDENTICAL, WITHIN, DIFFERS, UNCHECKED = "identical", "within", "differs", "unchecked"
+
+
+class _Keyed:
+    """Lets fields be read as ``record["name"]`` too, as in the JSON."""
+
+    def __getitem__(self, key: str) -> Any:
+        if key.startswith("_") or not hasattr(self, key):
+            raise KeyError(key)
+        return getattr(self, key)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell(_Keyed):
+    """A cell in which two sides differ. ``values`` and ``texts`` are keyed by side.
+
+    ``individual`` and ``column`` count from 1. ``ulps`` is None if a value is NaN or infinite,
+    which ``texts`` shows also where JSON cannot.
+    """
+
+    individual: int | None
+    column: int | None
+    column_name: str | None
+    values: dict[str, float | None]
+    texts: dict[str, str]
+    ulps: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Difference(Cell):
+    """The first table of a stage that differs, placed at its first differing cell.
+
+    ``count`` cells of it differ, and ``cells`` lists the first of them. Where the shape or the type
+    is wrong there are no cells, and ``texts`` describes each side's table.
+    """
+
+    stage: str
+    problem: str
+    seed: int
+    generation: int
+    batch: str
+    field: str
+    count: int
+    cells: list[Cell]
+    note: str
+    replay: str
+
+    def lines(self) -> list[tuple[str, str]]:
+        """Return the difference as labelled lines."""
+        place = [f"{self.field} of the {self.batch}"]
+        if self.individual is not None:
+            name = f" ({self.column_name})" if self.column_name else ""
+            place += [f"individual {self.individual}", f"column {self.column}{name}"]
+        lines = [
+            ("stage", self.stage),
+            ("problem", self.problem),
+            ("seed", str(self.seed)),
+            ("generation", str(self.generation)),
+            ("table", ", ".join(place)),
+            *self.texts.items(),
+            ("distance", "" if self.ulps is None else _count(self.ulps, "ulp")),
+            ("differing", f"{_count(self.count, 'cell')} of this table" if self.count else ""),
+            ("note", self.note),
+            ("replay", self.replay),
+        ]
+        return [line for line in lines if line[1]]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{label:<11} {text}" for label, text in self.lines())
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseReport(_Keyed):
+    """One problem under one set of options.
+
+    ``stages`` gives each stage's status, and ``differences`` has an entry for each that differs,
+    the earliest first. ``same_inputs`` is the first and last generation in which the stages were
+    then run on the same inputs.
+    """
+
+    problem: str
+    seed: int
+    options: dict[str, Any]
+    generations: int
+    stages: dict[str, str]
+    differences: list[Difference]
+    same_inputs: tuple[int, int] | None
+    largest_ulps: int
+    seconds: float
+
+    @property
+    def label(self) -> str:
+        return f"{self.problem}, survival {self.options['survival']}, seed {self.seed}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(_Keyed):
+    """The outcome of ``verify``. It is true if it ``passed``."""
+
+    sides: tuple[str, str]
+    ulps: int
+    cases: list[CaseReport] = field(repr=False)
+    served_by: dict[str, str] = field(repr=False)
+    versions: dict[str, str]
+    notes: list[str]
+
+    @property
+    def first_difference(self) -> Difference | None:
+        return next((case.differences[0] for case in self.cases if case.differences), None)
+
+    @property
+    def passed(self) -> bool:
+        """Whether nothing differs by more than the tolerance."""
+        return self.first_difference is None
+
+    @property
+    def identical(self) -> bool:
+        """Whether every table has the same bits on both sides; never so under a tolerance."""
+        return self.passed and not self.ulps
+
+    @property
+    def summary(self) -> str:
+        """The verdict in a sentence."""
+        sides, cases = " and ".join(self.sides), _count(len(self.cases), "case")
+        if not self.passed:
+            failed = sum(bool(case.differences) for case in self.cases)
+            found = {each.stage for case in self.cases for each in case.differences}
+            stages = ", ".join(stage for stage in STAGES if stage in found)
+            return f"{sides} differ in {failed} of {cases}, at: {stages}"
+        extent = f"{cases}, {_count(sum(case.generations for case in self.cases), 'generation')}"
+        if self.identical:
+            return f"{sides} are identical, bit for bit: {extent}"
+        largest = max(case.largest_ulps for case in self.cases)
+        return (
+            f"{sides} agree within {_count(self.ulps, 'ulp')} (at most {largest:,} apart)"
+            f" and make the same choices: {extent}"
+        )
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        return self.summary + ("" if self.passed else f"\n{self.first_difference}")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the report as plain Python values; this is what ``--json`` prints."""
+        first = self.first_difference
+        return {
+            "identical": self.identical,
+            "passed": self.passed,
+            "summary": self.summary,
+            "first_difference": first and asdict(first),
+            "stages": list(STAGES),
+            **asdict(self),
+        }
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,112 @@
+"""What is compared: the stages, and the tables that each reads and writes (docs/stages.md)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from disyunta.bridge.spool import Tables
+
+# Beside the stages that are files: the draws, the loop's own bookkeeping, and the answer.
+STAGE_FILES = (
+    "initialize", "decode", "evaluate", "normalize", "infeasibility", "psi", "ranking",
+    "selection", "crossover", "mutation", "survival",
+)  # fmt: skip
+STAGES = ("stream", *STAGE_FILES, "loop", "result")
+CHROMOSOMES = ("genes", "children", "mutated")
+SETTINGS = ("model", "options")
+DRAWS = ("breeding.selection_draws", "breeding.crossover_draws", "breeding.mutation_draws")
+RESULT = tuple(
+    f"result.{field}"
+    for field in (
+        "feasible", "objective", "x", "chosen", "max_violation", "evaluations", "generations",
+        "turned_round",
+    )
+)  # fmt: skip
+_EXACT = {
+    *CHROMOSOMES, "chosen", "order", "parents", "survivors", "feasible", "evaluations",
+    "generations", "turned_round", "selection_draws", "crossover_draws", "mutation_draws",
+}  # fmt: skip
+
+
+class Step(NamedTuple):
+    """One call of a stage. Its inputs and outputs are keys of a record, or SETTINGS."""
+
+    stage: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+def _step(stage: str, inputs: str, outputs: str) -> Step:
+    return Step(stage, tuple(inputs.split()), tuple(outputs.split()))
+
+
+def _scoring(genes: str, s: str) -> list[Step]:
+    return [
+        _step("decode", f"{genes} model", f"{s}.x"),
+        _step("evaluate", f"{s}.x model options", f"{s}.rows {s}.objective {s}.costs"),
+        _step("normalize", f"{s}.rows", f"{s}.normalized"),
+        _step(
+            "infeasibility",
+            f"{s}.normalized {s}.costs model options",
+            f"{s}.joined {s}.chosen {s}.sums",
+        ),
+        _step(
+            "psi",
+            f"{s}.objective {s}.costs {s}.chosen {s}.joined model",
+            f"{s}.psi {s}.z {s}.infeasibility",
+        ),
+    ]
+
+
+STEPS = (
+    _step("initialize", "first_draws model options", "genes"),
+    *_scoring("genes", "scores"),
+    _step("ranking", "scores.psi scores.infeasibility options", "order probability cumulative"),
+    _step("selection", f"{DRAWS[0]} order cumulative options", "breeding.parents"),
+    _step("crossover", f"{DRAWS[1]} genes breeding.parents model options", "breeding.children"),
+    _step("mutation", f"{DRAWS[2]} breeding.children model options", "breeding.mutated"),
+    *_scoring("breeding.mutated", "breeding.scores"),
+    _step("survival", "pool.psi pool.infeasibility options", "breeding.survivors"),
+)
+
+
+def _in_order_of_computing() -> dict[str, str]:
+    # A stage returns its conclusion first, but computes it last.
+    backwards = ("infeasibility", "psi")
+    owners = {}
+    for step in STEPS:
+        owners.update({key: "stream" for key in step.inputs if key in DRAWS})
+        outputs = step.outputs[::-1] if step.stage in backwards else step.outputs
+        owners.update(dict.fromkeys(outputs, step.stage))
+    return owners | dict.fromkeys(RESULT, "result")
+
+
+STAGE_OF = _in_order_of_computing()
+
+
+def field_of(key: str) -> str:
+    return key.rpartition(".")[2]
+
+
+def batch_of(key: str) -> str:
+    """Return whose table this is: the population's, the children's or the pool's."""
+    if key in RESULT:
+        return "answer"
+    if key == "breeding.survivors":
+        return "pool"
+    return "children" if key.startswith("breeding.") else "population"
+
+
+def is_choice(key: str) -> bool:
+    """Whether a table must be equal under any tolerance."""
+    return field_of(key) in _EXACT
+
+
+def with_pool(record: Tables) -> Tables:
+    """Return a record with the inputs of survival, which no record holds as such."""
+    pool = {
+        f"pool.{field}": np.vstack((record[f"scores.{field}"], record[f"breeding.scores.{field}"]))
+        for field in ("psi", "infeasibility")
+        if f"breeding.scores.{field}" in record
+    }
+    return record | pool
