@@ -46,7 +46,7 @@ def observe(
 def quotients(model: Model, options: Options, rows: Floats) -> Floats:
     """Return a table of rows as stage 3 divides it, before negative values become 0."""
     with np.errstate(all="ignore"):
-        return divide_by_largest(rows.T).T
+        return divide_by_largest(np.where(np.isfinite(rows), rows, np.nan).T).T
 
 
 def summarize(last: Generation, model: Model, options: Options, seconds: float) -> RunResult:

@@ -37,6 +37,12 @@ def sum_in_order(first: Any, terms: Iterable[Any]) -> Any:
     return reduce(np.add, terms, first)
 
 
+def pick(table: Floats, rows: Indices) -> list[Floats]:
+    """For each line of ``rows``, return ``table[line[j], j]`` over all the columns j."""
+    picked = table[rows, np.arange(table.shape[1])]
+    return [picked[line] for line in range(len(rows))]  # an array is slow to iterate to its end
+
+
 def _from_c(
     scalar: Callable[[float], float], outside: Callable[[Any], Any], raises: Callable[[Any], Any]
 ) -> Callable[[Any], Any]:
@@ -53,10 +59,10 @@ def _from_c(
 
 
 def _extreme(better: Callable[[Any, Any], Any]) -> Callable[..., Any]:
-    def pick(held: Any, other: Any) -> Any:
+    def keep(held: Any, other: Any) -> Any:
         return np.where(better(other, held) | np.isnan(other), other, held)
 
-    return lambda *args: reduce(pick, args)
+    return lambda *args: reduce(keep, args)
 
 
 OPERATORS: dict[str, Callable[..., Any]] = {

@@ -10,7 +10,7 @@ from disyunta.thesis.prepare import Prepared
 def evaluate(x: Floats, model: Prepared, options: Options) -> tuple[Floats, Floats, Floats]:
     """Return the rows' values, in the form ≤ 0 (Table 4.1), the objective and the costs."""
     batch = x.shape[1]
-    values = list(x)
+    values = [x[j] for j in range(len(x))]
     rows = np.empty((len(model.rows), batch))
     for index, row in enumerate(model.rows):
         rows[index] = row(values)

@@ -1,12 +1,13 @@
 """Stage 4."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
-from disyunta.model.arithmetic import TINY, Floats, Indices, sum_in_order
+from disyunta.model.arithmetic import TINY, Floats, Indices, pick, sum_in_order
 from disyunta.thesis.options import Options
-from disyunta.thesis.prepare import Linked, Prepared
+from disyunta.thesis.prepare import Linked, Prepared, Stretch
 
 _ROW_NORMS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "sum": np.add,
@@ -24,22 +25,30 @@ def infeasibility(
     batch = normalized.shape[1]
     join = _ROW_NORMS[options.row_norm]
     sums = np.zeros((1 + len(costs), batch))
-    for blocks, rows in model.layers:
-        sums[blocks] = join(sums.take(blocks, axis=0), normalized.take(rows, axis=0))
+    for index, block in model.blocks:
+        sums[index] = reduce(join, [normalized[row] for row in block])
     values = sums[1:]
 
     chosen = np.empty((len(model.model.disjunctions), batch), dtype=np.int64)
-    for disjunctions, disjuncts, size, first in model.stretches:
-        shape = (-1, size, batch)
-        best = _least(values[disjuncts].reshape(shape), costs[disjuncts].reshape(shape), model)
-        chosen[disjunctions] = first + best
+    for stretch in model.stretches:
+        chosen[stretch.disjunctions] = _choose_alone(values, costs, stretch, model)
     for group in model.linked:
         chosen[group.disjunctions] = _choose_together(values, costs, group, model)
 
-    taken = values[chosen, np.arange(batch)]
+    taken = pick(values, chosen)
     if options.disjunct_norm == "product":
         taken = _products(values, taken, model)
     return sum_in_order(sums[0], taken), chosen, sums
+
+
+def _choose_alone(values: Floats, costs: Floats, stretch: Stretch, model: Prepared) -> Indices:
+    """Return each disjunction's best disjunct for each individual."""
+    disjuncts = stretch.disjuncts
+    if model.varying_costs:
+        best = _least(values.take(disjuncts, axis=0), costs.take(disjuncts, axis=0), model)
+    else:  # the disjuncts stand in order of cost, so the first of least value wins its ties
+        best = values.take(disjuncts, axis=0).argmin(axis=1)
+    return disjuncts.take(best + stretch.starts)
 
 
 def _least(values: Floats, costs: Floats, model: Prepared) -> Indices:
@@ -64,11 +73,10 @@ def _choose_together(values: Floats, costs: Floats, group: Linked, model: Prepar
     return group.selections[:, np.concatenate(best)]
 
 
-def _products(values: Floats, taken: Floats, model: Prepared) -> Floats:
+def _products(values: Floats, taken: list[Floats], model: Prepared) -> list[Floats]:
     """Join each disjunction's disjuncts by their product, which is 0 only if the taken one is."""
-    product = np.ones(taken.shape)
-    for disjunctions, disjuncts, size, _ in model.stretches:
-        for place in range(size):
-            factor = values[disjuncts][place::size]
-            product[disjunctions] *= np.where(factor >= taken[disjunctions], factor, 1.0)
-    return np.where(taken == 0.0, 0.0, np.maximum(product, TINY))
+    products = []
+    for span, own in zip(model.model.spans, taken, strict=True):
+        product = reduce(np.multiply, [np.where(values[k] >= own, values[k], 1.0) for k in span])
+        products.append(np.where(own == 0.0, 0.0, np.maximum(product, TINY)))
+    return products

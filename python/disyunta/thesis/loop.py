@@ -19,7 +19,7 @@ from disyunta.thesis.psi import psi
 from disyunta.thesis.ranking import ranking
 from disyunta.thesis.records import Breeding, Generation, Scores
 from disyunta.thesis.selection import selection, selection_draws
-from disyunta.thesis.stream import Stream, stream
+from disyunta.thesis.stream import stream
 from disyunta.thesis.survival import survival
 
 
@@ -32,6 +32,7 @@ def evolve(
 ) -> Iterator[Generation]:
     """Yield every generation. ``stop`` may end the run; ``draws`` replaces the seeded stream."""
     draw = stream(options.seed, draws)
+    counts = selection_draws(options), crossover_draws(model, options), mutation_draws(options)
     stall = _Stall(options.stall)
     genes = initialize(draw(options.population * model.encoding.loci), model, options)
     for generation in range(options.generations + 1):
@@ -39,7 +40,7 @@ def evolve(
         if (stop and stop(current)) or generation == options.generations or stall.reached(current):
             yield current
             return
-        breeding = _breed(current, draw, model, options)
+        breeding = _breed(current, list(map(draw, counts)), model, options)
         yield Generation(*current[:-1], breeding)
         genes = np.concatenate((genes, breeding.mutated), axis=1).take(breeding.survivors, axis=1)
 
@@ -53,12 +54,10 @@ def _rank(generation: int, genes: Indices, model: Prepared, options: Options) ->
 
 
 @np.errstate(all="ignore")
-def _breed(current: Generation, draw: Stream, model: Prepared, options: Options) -> Breeding:
-    picks = draw(selection_draws(options))
+def _breed(current: Generation, draws: list[Floats], model: Prepared, options: Options) -> Breeding:
+    picks, cuts, flips = draws
     parents = selection(picks, current.order, current.cumulative, options)
-    cuts = draw(crossover_draws(model, options))
     children = crossover(cuts, current.genes, parents, model, options)
-    flips = draw(mutation_draws(options))
     mutated = mutation(flips, children, model, options)
     scores = _score(mutated, model, options)
     survivors = survival(

@@ -23,7 +23,7 @@ def mutation(u: Floats, children: Indices, model: Prepared, options: Options) ->
     keys, draws = u[: children.shape[1]], u[children.shape[1] :]
     mutants = keys.argsort(kind="stable")[: len(draws)]
     gene = (draws * encoding.length).astype(np.int64)
-    variable = encoding.owner[gene]
+    variable = encoding.owner.take(gene)
     changed = children[variable, mutants] ^ encoding.weight[gene]
     if encoding.discrete:
         changed = np.where(encoding.one_hot[gene], encoding.place[gene], changed)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Indices
+from disyunta.model.arithmetic import Floats, Indices
 from disyunta.model.frozen import Model
 from disyunta.model.logic import linked_groups, valid_selections
 from disyunta.model.numpy_code import compile_expression
@@ -25,12 +25,14 @@ class Linked(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """Consecutive disjunctions of one size, which a stage can treat as one array."""
+    """Consecutive disjunctions of one size, which a stage can treat as one array.
+
+    ``disjuncts`` has a row for each, which begins at ``starts`` when the array is laid flat.
+    """
 
     disjunctions: slice
-    disjuncts: slice
-    size: int
-    first: Indices
+    disjuncts: Indices
+    starts: Indices
 
 
 class Prepared:
@@ -51,9 +53,10 @@ class Prepared:
             for k, cost in enumerate(costs)
             if not isinstance(cost, Number)
         ]
-        # Entry i holds row i of every block, for the blocks that have so many rows.
-        self.layers = _layers(model.blocks)
-        self.stretches = _stretches(model.spans)
+        self.blocks = [(index, block) for index, block in enumerate(model.blocks) if block]
+        # Where all costs are fixed, a disjunction's disjuncts are put in order of cost once.
+        sign = 0 if self.varying_costs else -1 if model.maximize else 1
+        self.stretches = _stretches(model.spans, sign * self.fixed_costs[:, 0])
         self.linked = [
             Linked(np.array(group.disjunctions), valid_selections(model, group))
             for group in linked_groups(model)
@@ -75,21 +78,12 @@ def check_size(model: Model, options: Options) -> None:
             )
 
 
-def _layers(blocks: tuple[range, ...]) -> list[tuple[Indices, Indices]]:
-    layers: list[list[tuple[int, int]]] = [[] for _ in range(max(map(len, blocks)))]
-    for index, block in enumerate(blocks):
-        for depth, row in enumerate(block):
-            layers[depth].append((index, row))
-    return [(np.array([b for b, _ in each]), np.array([r for _, r in each])) for each in layers]
-
-
-def _stretches(spans: tuple[range, ...]) -> list[Stretch]:
+def _stretches(spans: tuple[range, ...], precedence: Floats) -> list[Stretch]:
     stretches = []
     start = 0
     for size, alike in groupby(spans, len):
-        first = [span.start for span in alike]
-        disjunctions = slice(start, start + len(first))
-        disjuncts = slice(first[0], first[-1] + size)
-        stretches.append(Stretch(disjunctions, disjuncts, size, np.array(first)[:, None]))
-        start += len(first)
+        disjuncts = np.array([sorted(span, key=precedence.item) for span in alike])
+        starts = np.arange(0, disjuncts.size, size)[:, None]
+        stretches.append(Stretch(slice(start, start + len(disjuncts)), disjuncts, starts))
+        start += len(disjuncts)
     return stretches
