@@ -1,0 +1,22 @@
+"""Pictures and self-contained pages. Drawing and rendering need the ``plot`` extra."""
+
+import os
+
+from disyunta.errors import InputError, require_extra
+from disyunta.storage import check_writable
+
+
+def require_plot(purpose: str) -> None:
+    """Raise EngineError, with the install command, if pages cannot be made."""
+    require_extra("plot", purpose, "jinja2", "matplotlib")
+
+
+def check_report(path: str, *inputs: str | None) -> None:
+    """Refuse ``--report`` before the work, if its page could not or should not be written."""
+    if not path:
+        raise InputError("--report needs a file's name, such as report.html")
+    require_plot("--report")
+    check_writable(path)
+    for source in inputs:
+        if source and os.path.realpath(source) == os.path.realpath(path):
+            raise InputError(f"the report would overwrite {source}; give it another name")

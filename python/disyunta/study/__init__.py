@@ -1,0 +1,1 @@
+"""Studies: problems × settings × seeds, stored in a folder and summed up with statistics."""

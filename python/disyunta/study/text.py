@@ -1,0 +1,22 @@
+"""Users' text, made safe to store and to show."""
+
+import re
+
+_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+
+
+def one_line(text: str) -> str:
+    """Return ``text`` with line breaks, and whatever XML or UTF-8 cannot hold, spelt out."""
+    return _UNSEEN.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Return a cell that no spreadsheet takes for a formula."""
+    text = one_line(text)
+    return "'" + text if text.lstrip().startswith((*_FORMULA_SIGNS, "'")) else text
+
+
+def counted(count: int, noun: str) -> str:
+    """Return, for instance, "1 run" or "2,700 runs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
