@@ -1,0 +1,101 @@
+"""``disyunta solve``."""
+
+import argparse
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+from disyunta.cli import arguments, output
+from disyunta.model.reading import load
+from disyunta.solve_result import SolveResult
+from disyunta.solving import METHODS, solve
+
+_SHOWN_VIOLATIONS = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM", help=arguments.PROBLEM_HELP)
+    add("--seed", type=int, metavar="N", help=arguments.OPTION_HELP["seed"])
+    add("--time-limit", type=float, metavar="SECONDS", help="search for at most this long")
+    add("--target", type=float, metavar="VALUE", help="stop at an objective this good")
+    add(
+        "--method",
+        choices=METHODS,
+        default="hybrid",
+        help="the heuristic search (default), or an exact reformulation through Pyomo",
+    )
+    add("--certify", action="store_true", help="then bound the answer with an exact solver")
+    add("--max-evaluations", type=int, metavar="N", help="stop after this many evaluations")
+    arguments.add_json(parser)
+
+
+def execute(given: argparse.Namespace) -> int:
+    problem = load(given.problem)
+    with _progress() as show:
+        result = solve(
+            problem,
+            method=given.method,
+            seed=given.seed,
+            time_limit=given.time_limit,
+            target=given.target,
+            certify=given.certify,
+            max_evaluations=given.max_evaluations,
+            callback=show if given.method == "hybrid" else None,
+        )
+    if given.json:
+        output.print_json(result.to_dict())
+    else:
+        _print(problem.name, result)
+    if result.stopped == "unbounded":
+        output.warn(
+            "the problem looks unbounded: the objective was still improving where the search cut"
+            " off an infinite bound; give the variables finite bounds"
+        )
+    return 0 if result.feasible else 1
+
+
+def _print(name: str, result: SolveResult) -> None:
+    details = [("method", result.method), ("stopped", result.stopped)]
+    if result.bound is not None:
+        details.append(("bound", f"{result.bound:.10g}"))
+    if result.gap is not None:
+        details.append(("gap", f"{result.gap:.3g}"))
+    output.print_result(name, result, details)
+    if result.violations:
+        print("\nviolated at this point, the closest found")
+        for violation in result.violations[:_SHOWN_VIOLATIONS]:
+            print("  " + output.printable(violation[:200]))
+        if len(result.violations) > _SHOWN_VIOLATIONS:
+            print(f"  and {len(result.violations) - _SHOWN_VIOLATIONS} more, which --json lists")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[SolveResult], None] | None]:
+    """On a terminal, keep one line up to date with the time and the best objective."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    began, done, best = perf_counter(), threading.Event(), ""
+
+    def note(result: SolveResult) -> None:
+        nonlocal best
+        best = f", best {result.objective:.10g}"
+
+    def tick() -> None:
+        line = ""
+        while not done.wait(0.2):
+            line = f"solving: {perf_counter() - began:.1f} s{best} (Ctrl-C stops)".ljust(len(line))
+            print("\r" + line, end="", file=sys.stderr, flush=True)
+        if line:
+            print("\r" + " " * (len(line) + 2) + "\r", end="", file=sys.stderr, flush=True)
+
+    ticker = threading.Thread(target=tick, daemon=True)
+    ticker.start()
+    try:
+        yield note
+    finally:
+        done.set()
+        ticker.join()

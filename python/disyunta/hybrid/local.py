@@ -1,0 +1,79 @@
+"""Which local solver takes a Subproblem, and what is tried when it fails."""
+
+import random
+
+import numpy as np
+
+from disyunta.hybrid import slp
+from disyunta.hybrid.subproblem import Subproblem
+from disyunta.model.arithmetic import Floats
+
+DENSE_LIMIT = 120
+"""The most free columns for SLSQP, whose every step costs their cube."""
+
+
+def solve(problem: Subproblem, draw: random.Random) -> Floats | None:
+    """Return the values of all columns at a feasible local minimum, or None if none is found."""
+    point = defined_start(problem, draw)
+    if point is None:
+        return None
+    if len(point):
+        small = len(point) <= DENSE_LIMIT and len(point) ** 2 * problem.height < 2e7
+        point = (
+            _dense(problem, point) if small and problem.nonlinear else slp.descend(problem, point)
+        )
+        if not problem.holds(point) and problem.holds(point, 1e-2):
+            slp.descend(problem, point, priced=False, steps=8)
+    return problem.best[1] if problem.best else None
+
+
+def _dense(problem: Subproblem, point: Floats) -> Floats:
+    from disyunta.hybrid import slsqp  # SciPy takes longer to import than most LPs to solve
+
+    restored = False
+    for _ in range(6):
+        scale = problem.row_scales(point, problem.units(point))[-1]
+        end, converged = slsqp.descend(problem, point)
+        rows = problem.evaluate(end)
+        if problem.holds(end, 1e-6) and np.isfinite(rows[-1]):
+            # SLSQP's test is absolute, so it means little if the start was on a far larger scale.
+            precise = scale < 1e3 * max(abs(rows[-1]), 1e-3)
+            moved = (np.abs(end - point) > 1e-7 * problem.units(end)).any()
+            if (converged and precise) or not moved:
+                return end
+            point = end
+            continue
+        if restored:
+            return end
+        restored = True
+        point = slp.descend(problem, point, priced=False, steps=12)
+        if not problem.holds(point, 1e-4) or not np.isfinite(problem.evaluate(point)[-1]):
+            break
+    return point
+
+
+def defined_start(problem: Subproblem, draw: random.Random) -> Floats | None:
+    """Return the start or, if something is undefined there, a point nearby where nothing is."""
+    point = problem.start
+    for reach in (0.0, 1e-6, 1e-3, 0.03, 0.1, 0.3, 0.3, 1.0, 1.0, 1.0, 3.0, 10.0, 100.0):
+        if reach:
+            point = scatter(problem.start, problem.lower, problem.upper, reach, draw)
+        if (np.abs(problem.evaluate(point)) < 1e100).all():
+            return point
+        if not len(point):
+            break
+    return None
+
+
+def scatter(
+    point: Floats, lower: Floats, upper: Floats, reach: float, draw: random.Random
+) -> Floats:
+    """Return a random point of the box within ``reach`` of ``point``, as a share of its width.
+
+    A very wide range is taken as one of a random, more modest, size.
+    """
+    width = upper - lower
+    modest = np.maximum(np.abs(point), 1.0) * 10 ** draw.uniform(0, 3)
+    width = reach * np.where(width > 1e4, np.minimum(width, modest), width)
+    low, high = np.maximum(lower, point - width), np.minimum(upper, point + width)
+    return low + (high - low) * np.array([draw.random() for _ in point])

@@ -1,0 +1,77 @@
+"""A Subproblem through SciPy's SLSQP, scaled and without its dependent equalities."""
+
+from math import inf
+
+import numpy as np
+from scipy.linalg import qr
+from scipy.optimize import Bounds, minimize
+
+from disyunta.hybrid.subproblem import Subproblem
+from disyunta.model.arithmetic import Floats, Indices
+
+_UNDEFINED = 1e20  # stands for NaN, and makes the line search draw back
+
+
+def descend(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
+    """Return where SLSQP ends, and whether it converged."""
+    width, height = len(start), problem.height + 1
+    units = problem.units(start)
+    scales = problem.row_scales(start, units)
+    places = problem.pattern.row * width + problem.pattern.column
+    factors = units[problem.pattern.column] / scales[problem.pattern.row]
+    work = 30 + width * width * (width + height) // 400
+    last: dict[bytes, Floats] = {}
+
+    def rows(z: Floats) -> Floats:
+        if (key := z.tobytes()) not in last:
+            last.clear()
+            last[key] = problem.evaluate(start + units * z) / scales
+        return last[key]
+
+    def jacobian(z: Floats) -> Floats:
+        problem.ledger.spend(work)
+        entries = problem.jacobian(start + units * z) * factors
+        return np.bincount(places, entries, height * width).reshape(height, width)
+
+    origin = np.zeros(width)
+    level = rows(origin)[-1]
+    lower, upper = problem.row_lower / scales[:-1], problem.row_upper / scales[:-1]
+    equal = _independent(np.flatnonzero(lower == upper), jacobian(origin))
+    above = np.flatnonzero((lower > -inf) & (lower < upper))
+    below = np.flatnonzero((upper < inf) & (lower < upper))
+    sided = np.concatenate([above, below])
+    signs = np.concatenate([np.ones(len(above)), -np.ones(len(below))])
+    limits = np.concatenate([lower[above], upper[below]])
+    constraints = [
+        {
+            "type": "eq",
+            "fun": lambda z: np.fmin(rows(z)[equal] - lower[equal], _UNDEFINED),
+            "jac": lambda z: jacobian(z)[equal],
+        },
+        {
+            "type": "ineq",
+            "fun": lambda z: np.fmax(signs * (rows(z)[sided] - limits), -_UNDEFINED),
+            "jac": lambda z: signs[:, None] * jacobian(z)[sided],
+        },
+    ]
+    problem.ledger.spend(600)
+    result = minimize(
+        lambda z: float(np.fmin(rows(z)[-1] - level, _UNDEFINED)),
+        origin,
+        jac=lambda z: jacobian(z)[-1].copy(),
+        method="SLSQP",
+        bounds=Bounds((problem.lower - start) / units, (problem.upper - start) / units),
+        constraints=[
+            each for each, its in zip(constraints, (equal, sided), strict=True) if len(its)
+        ],
+        options={"ftol": 1e-11, "maxiter": 60 + 3 * width},
+    )
+    end = np.clip(start + units * result.x, problem.lower, problem.upper)
+    return (end, bool(result.success)) if np.isfinite(end).all() else (start, False)
+
+
+def _independent(rows: Indices, jacobian: Floats) -> Indices:
+    if len(rows) < 2:
+        return rows
+    triangle, order = qr(jacobian[rows].T, mode="r", pivoting=True, check_finite=False)
+    return np.sort(rows[order[: (np.abs(np.diag(triangle)) > 1e-9).sum()]])
