@@ -14,10 +14,11 @@ from disyunta.model.frozen import Disjunction, Model, Variable
 from disyunta.model.tree import Row, variables_in
 
 STAND_INS = "disyunta_stand_ins"
-"""The Suffix that marks what stands in for a cost (a Var, with its bounds as exported) or for a
-list of values (a Disjunction, with its Var), so that ``from_pyomo`` can give the original back."""
-LARGE = 1e9
-"""The size of a range from which a big-M row on it is no longer worth a solver's trust."""
+"""The Suffix that marks each Var that stands in for costs and each Disjunction that stands in for
+a list of values, so that ``from_pyomo`` can give the original back."""
+WIDE = 1e7
+"""From this size, an M times a solver's tolerance on whole numbers is no longer small."""
+LARGE_COST = 1e9
 _DOMAINS = {"integer": pyo.Integers, "binary": pyo.Binary}
 
 
@@ -73,7 +74,7 @@ class Export:
     def _value_list(self, variable: Variable) -> Any:
         var = self.variables[variable.name]
         choices = gdp.Disjunction(expr=[[var == value] for value in variable.values])
-        self._stand_ins[self._add(f"{variable.name}_values", choices)] = var
+        self._stand_ins[self._add(f"{variable.name}_values", choices)] = "values"
         return choices
 
     def _costs(self, disjunction: Disjunction) -> list[Any]:
@@ -85,8 +86,9 @@ class Export:
         disjuncts = disjunction.disjuncts
         pairs = [(self.disjuncts[d.name], expression(d.cost, self.variables)) for d in disjuncts]
         ranges = [range_of(each.cost, self._box) for each in disjuncts]
-        varies = any(variables_in(each.cost) for each in disjuncts)
-        if not varies or not all(is_within(limits, LARGE) for limits in ranges):
+        names = set().union(*(variables_in(each.cost) for each in disjuncts))
+        narrow = all(is_within(self._box[name], WIDE) for name in names)
+        if not (names and narrow and all(is_within(limits, LARGE_COST) for limits in ranges)):
             return [
                 cost * block.binary_indicator_var
                 for block, cost in pairs
@@ -94,7 +96,7 @@ class Export:
             ]
         ends = [end for limits in ranges if limits for end in limits]
         total = self._add(f"{disjunction.name}_cost", pyo.Var(bounds=(min(ends), max(ends))))
-        self._stand_ins[total] = total.bounds
+        self._stand_ins[total] = "costs"
         for block, cost in pairs:
             block.cost = pyo.Constraint(
                 expr=total <= cost if self._model.maximize else total >= cost

@@ -1,0 +1,61 @@
+"""Big-M and hull on the thesis's problems and on a folder of others, against their references.
+
+Exits with 1 if a proof or a bound contradicts a reference.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import disyunta
+from disyunta.gdp.exact import solve_exact
+from disyunta.model.problem import freeze
+from disyunta.model.reading import THESIS_PROBLEMS
+from disyunta.solve_result import SolveResult
+
+AGREEMENT = 1e-4  # references are given to five figures or more
+
+
+def contradicts(result: SolveResult, problem: disyunta.Problem) -> bool:
+    if problem.reference is None:
+        return False
+    slack = AGREEMENT * max(1.0, abs(problem.reference))
+    sign = -1 if freeze(problem).maximize else 1
+    if result.status == "optimal" and result.objective is not None:
+        return abs(result.objective - problem.reference) > slack
+    too_good = result.bound is not None and sign * (result.bound - problem.reference) > slack
+    return too_good or result.status == "infeasible"
+
+
+def describe(result: SolveResult) -> str:
+    if result.status == "infeasible":
+        return "infeasible"
+    found = f"{result.objective:.8g}" if result.feasible else "no point"
+    if result.status == "optimal":
+        return f"{found}, proven"
+    return found if result.bound is None else f"{found}, bound {result.bound:.6g}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", default=Path(__file__).parent / "problems")
+    parser.add_argument("--bigm-seconds", type=float, default=120)
+    parser.add_argument("--hull-seconds", type=float, default=15)
+    options = parser.parse_args()
+    if not (files := sorted(map(str, options.folder.glob("*.toml")))):
+        parser.error(f"there are no problem files in {options.folder}")
+    wrong = False
+    print("| problem | reference | `bigm` | s | `hull` | s |\n" + "|---" * 6 + "|")
+    for problem in map(disyunta.load, [*THESIS_PROBLEMS, *files]):
+        cells = [problem.name, "" if problem.reference is None else f"{problem.reference:.8g}"]
+        for method, limit in (("bigm", options.bigm_seconds), ("hull", options.hull_seconds)):
+            result = solve_exact(freeze(problem), method, seed=0, time_limit=limit, target=None)
+            differs = contradicts(result, problem)
+            cells += [describe(result) + " **wrong**" * differs, f"{result.seconds:.1f}"]
+            wrong |= differs
+        print("| " + " | ".join(cells) + " |", flush=True)
+    return int(wrong)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

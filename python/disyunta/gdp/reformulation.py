@@ -1,0 +1,133 @@
+"""A problem through Pyomo's big-M or hull transformation, to a solver."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo import gdp
+from pyomo.common.collections import ComponentMap
+from pyomo.common.log import LoggingIntercept
+from pyomo.core.expr import identify_variables
+
+from disyunta.gdp import highs, scip
+from disyunta.gdp.bounds import Bounds
+from disyunta.gdp.exporting import WIDE, Export
+from disyunta.gdp.guarding import guarded
+from disyunta.gdp.limits import Clock, Outcome, Request
+from disyunta.gdp.lowering import lowered
+from disyunta.model.frozen import Model, Variable
+
+_BATCH = 10  # disjunctions transformed between two looks at the clock
+
+
+class Reformulation:
+    """The mixed-integer form of ``model``. Building it raises OutOfTime when ``clock`` runs out."""
+
+    def __init__(self, model: Model, method: str, clock: Clock, margin: float = 0.0) -> None:
+        self._model, self._clock = model, clock
+        with LoggingIntercept(module="pyomo"):
+            bounded = Bounds(model, clock.check).filled(WIDE / 100)
+            restated = lowered(guarded(bounded, clock.check), margin, clock.check)
+            self._export = Export(restated, clock.check)
+            self._transform(method)
+
+    def run(self, request: Request) -> Outcome:
+        """Solve with HiGHS if the form is linear, and with SCIP if not."""
+        with LoggingIntercept(module="pyomo"):
+            return (highs if self._is_linear() else scip).run(self._export.block, request)
+
+    def polish(self, outcome: Outcome, request: Request) -> Outcome:
+        """Solve what is left when the whole numbers of ``outcome`` are rounded and fixed."""
+        fixed = ComponentMap((v, round(x)) for v, x in outcome.values.items() if v.is_integer())
+        for var, value in fixed.items():
+            var.fix(value, skip_validation=True)
+        try:
+            polished = self.run(request._replace(start=list(outcome.values.items())))
+        finally:
+            for var in fixed:
+                var.unfix()
+        if polished.values is not None:
+            polished.values.update(fixed)
+        return polished
+
+    def feasibility(self, request: Request) -> Outcome:
+        """Look for any point, whatever its objective."""
+        objective = self._export.objective
+        kept, objective.expr = objective.expr, 0
+        try:
+            return self.run(request)
+        finally:
+            objective.expr = kept
+
+    def point(self, outcome: Outcome) -> tuple[list[float], list[int]]:
+        """Return the solver's point, put exactly in the variables' domains, and its selection."""
+        model, export, values = self._model, self._export, outcome.values
+        x = []
+        for variable in model.variables:
+            var = export.variables[variable.name]
+            x.append(_in_domain(variable, values.get(var, _nearest_zero(var))))
+        levels = [
+            values.get(export.disjuncts[d.name].binary_indicator_var, 0) for d in model.disjuncts
+        ]
+        return x, [max(span, key=levels.__getitem__) for span in model.spans]
+
+    def start(self, x: Sequence[float], selection: Sequence[int]) -> list[tuple[Any, float]]:
+        """Return a point of the problem as a partial point of this form."""
+        model, export, selected = self._model, self._export, set(selection)
+        pairs = [(export.variables[name], x[j]) for name, j in model.columns.items()]
+        for k, disjunct in enumerate(model.disjuncts):
+            pairs.append((export.disjuncts[disjunct.name].binary_indicator_var, k in selected))
+        return pairs
+
+    def _transform(self, method: str) -> None:
+        block = self._export.block
+        own = list(self._export.disjunctions.values())
+        logic = pyo.TransformationFactory("contrib.logical_to_disjunctive")
+        for batch in self._batches(list(block.component_data_objects(pyo.LogicalConstraint))):
+            logic.apply_to(block, targets=batch)
+        hull, bigm = map(pyo.TransformationFactory, ("gdp.hull", "gdp.bigm"))
+        # A list of values is no disjunction of the user's, and big-M would only weaken it.
+        for batch in self._batches(self._export.value_lists + own * (method == "hull")):
+            origins = ComponentMap((each, _origin(each)) for each in batch)
+            hull.apply_to(block, targets=batch, well_defined_points=origins)
+        rest = block.component_data_objects(gdp.Disjunction, active=True, descend_into=pyo.Block)
+        for batch in self._batches(list(rest)):
+            bigm.apply_to(block, targets=batch)
+
+    def _batches(self, parts: list[Any]) -> Iterator[list[Any]]:
+        for first in range(0, len(parts), _BATCH):
+            self._clock.check()
+            yield parts[first : first + _BATCH]
+
+    def _is_linear(self) -> bool:
+        parts = self._export.block.component_data_objects((pyo.Constraint, pyo.Objective), True)
+        sides = (side for part in parts for side in _sides(part))
+        return all(pyo.polynomial_degree(side) in (0, 1) for side in sides)
+
+
+def _sides(part: Any) -> Sequence[Any]:
+    return part.expr.args if part.ctype is pyo.Constraint else [part.expr]
+
+
+def _origin(disjunction: Any) -> Any:
+    """Return a point at which the hull may evaluate the rows: any within the bounds will do."""
+    return ComponentMap(
+        (var, _nearest_zero(var))
+        for disjunct in disjunction.disjuncts
+        for constraint in disjunct.component_data_objects(pyo.Constraint)
+        for var in identify_variables(constraint.expr)
+    )
+
+
+def _nearest_zero(var: Any) -> float:
+    low, high = var.bounds
+    return min(max(0.0, low or 0.0), math.inf if high is None else high)
+
+
+def _in_domain(variable: Variable, value: float) -> float:
+    if variable.values:
+        return min(variable.values, key=lambda listed: abs(listed - value))
+    if variable.kind != "continuous":
+        value = round(value)
+    return min(max(value, variable.lower), variable.upper) + 0.0
