@@ -49,6 +49,7 @@ class _Axis:
             self.levels = np.array([variable.lower])
         elif variable.kind in ("integer", "binary") and high - low < _MAX_BANDS:
             self.levels = np.arange(math.ceil(low), math.floor(high) + 1.0)
+        self.levels = np.unique(self.levels.clip(-LARGEST, LARGEST))
         self.is_banded = 0 < len(self.levels) <= _MAX_BANDS
         if self.is_banded:
             gap = np.diff(self.levels).min(initial=high - low)
@@ -103,7 +104,11 @@ class Plane:
     def caption(self) -> str:
         """Say how to read what has been drawn."""
         disjunctions = self._model.disjunctions
-        text = "Each colour is where a disjunct's rows hold." if disjunctions else "The plane."
+        text = "Each colour is where a disjunct's rows hold."
+        if not disjunctions:
+            text = "The problem has no disjunctions to draw."
+        if max(map(abs, (*self._x.limits, *self._y.limits))) >= LARGEST:
+            text += f" Magnitudes above {LARGEST:g} are drawn at it."
         if self._has_curves:
             text += " An equality is a line."
         if self._banded:

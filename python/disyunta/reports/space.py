@@ -12,7 +12,7 @@ from matplotlib.figure import FigureBase
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
 from disyunta.reports import regions
-from disyunta.reports.drawing import BEST, INK, Key, Picture, add_legend, picture, short
+from disyunta.reports.drawing import BEST, INK, LARGEST, Key, Picture, add_legend, picture, short
 from disyunta.result import Result
 
 MAX_POINTS = 1000
@@ -59,7 +59,8 @@ def draw_plane(model: Model, clouds: Sequence[Cloud], best: Best, figure: Figure
         keys = plane.draw(axes, disjunction, best.selected)
         for cloud in clouds:
             keys.append(_scatter(axes, cloud, *_thinned(cloud.x)))
-        keys.append(_star(axes, best, best.x[:1], best.x[1:], 170))
+        x, y = _column(best)
+        keys.append(_star(axes, best, x, y, 170))
         add_legend(axes, keys, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0)
     return plane.caption() + _thinning(clouds)
 
@@ -78,7 +79,7 @@ def _draw_positions(model: Model, clouds: Sequence[Cloud], best: Best, figure: F
     for cloud in clouds:
         x = shares(_thinned(cloud.x))
         keys.append(_scatter(axes, cloud, x.ravel(), places.repeat(x.shape[1])))
-    keys.append(_star(axes, best, shares(np.array(best.x)[:, None]).ravel(), places, 90))
+    keys.append(_star(axes, best, shares(_column(best)).ravel(), places, 90))
     axes.set_yticks(places, [short(variable.name, 24) for variable in variables])
     axes.set_xticks([0, 1], ["lower bound", "upper bound"])
     axes.set(xlim=(-0.04, 1.04), ylim=(len(variables) - 0.4, -0.6))
@@ -99,13 +100,15 @@ def _scatter(axes: Axes, cloud: Cloud, x: Floats, y: Floats) -> Key:
     return dots, cloud.label
 
 
-def _star(
-    axes: Axes, best: Best, x: Sequence[float] | Floats, y: Sequence[float] | Floats, size: float
-) -> Key:
+def _star(axes: Axes, best: Best, x: Floats, y: Floats, size: float) -> Key:
     marker, label = ("*", "best point") if best.feasible else ("X", "closest point, infeasible")
     star = axes.scatter(x, y, size, BEST, marker=marker, edgecolors="white", linewidths=0.6)
     star.set(zorder=5, clip_on=False, in_layout=False)
     return star, label
+
+
+def _column(best: Best) -> Floats:
+    return _thinned(np.array(best.x)[:, None])
 
 
 def _all_points(clouds: Sequence[Cloud], best: Best) -> Floats:
@@ -113,7 +116,7 @@ def _all_points(clouds: Sequence[Cloud], best: Best) -> Floats:
 
 
 def _thinned(x: Floats) -> Floats:
-    return x[:, :: max(1, math.ceil(x.shape[1] / MAX_POINTS))]
+    return x[:, :: max(1, math.ceil(x.shape[1] / MAX_POINTS))].clip(-LARGEST, LARGEST)
 
 
 def _thinning(clouds: Sequence[Cloud]) -> str:

@@ -24,7 +24,9 @@ def cluster_pool(address: str, engine: str, warn: Callable[[str], None]) -> Iter
     from distributed.comm.addressing import get_address_host_port
 
     try:
-        get_address_host_port(address, strict=False)
+        host, port = get_address_host_port(address, strict=False)
+        if not host or not 0 < port < 65536:
+            raise ValueError("it needs a host, and a port from 1 to 65535")
     except (ValueError, NotImplementedError) as error:
         raise InputError(
             f"{address!r} is not a scheduler's address, such as tcp://HOST:8786: {error}"
