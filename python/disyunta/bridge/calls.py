@@ -14,6 +14,7 @@ from disyunta.bridge.spool import Tables, read_tables, write_tables
 from disyunta.errors import EngineError
 
 _ABANDON_SECONDS = 2.0
+_HINT = ". If one generation really takes longer, give verify a larger --timeout"
 
 
 class Overlay(NamedTuple):
@@ -91,7 +92,7 @@ def _outputs(session: Session, job: Path, patience: float) -> Generator[Tables, 
 
     for number in count(1):
         path = job / f"out{number}"
-        session.wait(patience, until=path.exists, progress=progress)
+        session.wait(patience, until=path.exists, progress=progress, hint=_HINT)
         if not path.exists():
             break
         tables = read_tables(path)

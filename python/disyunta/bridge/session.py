@@ -80,6 +80,7 @@ class Session:
         *,
         until: Callable[[], bool] = lambda: False,
         progress: Callable[[], object] = lambda: None,
+        hint: str = "",
     ) -> None:
         """Wait for the reply, or ``until``; fail after ``patience`` seconds of no ``progress``."""
         reply = self.folder / "reply"
@@ -93,6 +94,7 @@ class Session:
                 self.close()
                 raise EngineError(
                     f"Octave timed out: it made no progress in {patience:.3g} s, and was stopped"
+                    + hint
                 )
             else:
                 # Naps are counted, not the clock, so time spent suspended is not held against it.
