@@ -26,6 +26,7 @@ class Page(HTMLParser):
         attributes = dict(attributes)
         assert set(attributes) <= {
             "lang", "charset", "name", "content", "http-equiv", "class", "colspan", "src", "alt",
+            "open",
         }  # fmt: skip
         if tag == "img":
             kind, data = attributes["src"].split(",")

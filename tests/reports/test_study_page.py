@@ -22,7 +22,7 @@ def test_a_study_always_has_its_page(cli, page, tmp_path):
     assert "closest point, infeasible" in infeasible
     assert "the 6 settings of 8 with the best medians" in found.text
     assert "A run succeeds if" in found.text
-    assert ["infeasible", "0", "0.4", "0", "12", "0", "0.50", "1", "neither"] in found.rows
+    assert ["infeasible", "0", "0.4", "0", "12", "0", "0.50", "1", "1", "neither"] in found.rows
     printed = [line.split() for line in done.out.splitlines()]
     settings = [row for row in found.rows if row[2].endswith("/3")]
     assert len(settings) == 16

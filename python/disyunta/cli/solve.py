@@ -9,6 +9,7 @@ from time import perf_counter
 
 from disyunta.cli import arguments, output
 from disyunta.model.reading import load
+from disyunta.reports import check_report
 from disyunta.solve_result import SolveResult
 from disyunta.solving import METHODS, solve
 
@@ -30,11 +31,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--certify", action="store_true", help="then bound the answer with an exact solver")
     add("--max-evaluations", type=int, metavar="N", help="stop after this many evaluations")
     arguments.add_json(parser)
+    arguments.add_report(parser)
 
 
 def execute(given: argparse.Namespace) -> int:
     problem = load(given.problem)
+    improvements: list[SolveResult] = []
+    if given.report is not None:
+        check_report(given.report, given.problem)
     with _progress() as show:
+        watch = _keeping(improvements, show) if given.report else show
         result = solve(
             problem,
             method=given.method,
@@ -43,7 +49,7 @@ def execute(given: argparse.Namespace) -> int:
             target=given.target,
             certify=given.certify,
             max_evaluations=given.max_evaluations,
-            callback=show if given.method == "hybrid" else None,
+            callback=watch if given.method == "hybrid" else None,
         )
     if given.json:
         output.print_json(result.to_dict())
@@ -54,7 +60,22 @@ def execute(given: argparse.Namespace) -> int:
             "the problem looks unbounded: the objective was still improving where the search cut"
             " off an infinite bound; give the variables finite bounds"
         )
+    if given.report:
+        from disyunta.reports.result_page import write_solve_page
+
+        write_solve_page(given.report, problem, result, improvements)
     return 0 if result.feasible else 1
+
+
+def _keeping(
+    improvements: list[SolveResult], show: Callable[[SolveResult], None] | None
+) -> Callable[[SolveResult], None]:
+    def keep(result: SolveResult) -> None:
+        improvements.append(result)
+        if show:
+            show(result)
+
+    return keep
 
 
 def _print(name: str, result: SolveResult) -> None:

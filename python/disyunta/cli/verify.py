@@ -8,6 +8,7 @@ from disyunta.bridge.session import closing_on_sigterm
 from disyunta.cli import arguments, output
 from disyunta.engines.run import ENGINES
 from disyunta.errors import DisyuntaError, InputError
+from disyunta.reports import check_report
 from disyunta.storage import check_writable, write_file
 from disyunta_crossval.api import verify
 from disyunta_crossval.junit import error_xml, junit_xml
@@ -53,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--junit", metavar="FILE", help="also write test results as JUnit XML")
     arguments.add_json(parser)
+    arguments.add_report(parser)
     arguments.add_options(parser)
     for action in parser._actions:
         if action.dest == "seed":
@@ -63,6 +65,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(given: argparse.Namespace) -> int:
     _check_outputs(given)
+    if given.report is not None:
+        check_report(given.report)
     try:
         with closing_on_sigterm():
             report = verify(
@@ -89,6 +93,10 @@ def execute(given: argparse.Namespace) -> int:
         _print_report(report, given)
     for note in report.notes:
         output.warn(output.printable(note))
+    if given.report:
+        from disyunta.reports.verify_page import write_verify_page
+
+        write_verify_page(given.report, report.to_dict())
     return 0 if report.passed else 1
 
 

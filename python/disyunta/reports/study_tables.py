@@ -110,14 +110,17 @@ def _comparison_table(option: str, measure: str, group: Sequence[Comparison]) ->
             _level(each.baseline),
             *map(str, each.contrast[:3]),
             f"{each.contrast.effect:.2f}",
+            f"{each.contrast.p:.2g}",
             f"{each.p_holm:.2g}",
             "neither" if each.better is None else _level(each.better),
         ]
         for each in group
     ]
     labels = ["problem", *map(_flag, where), "value", "baseline"]
-    header = [*labels, "wins", "ties", "losses", "A", "p", "better"]
-    return Table(f"{_flag(option)}, by {measure}", header, rows, len(labels))
+    header = [*labels, "wins", "ties", "losses", "A", "p", "p Holm", "better"]
+    shown = sum(each.better is not None for each in group)
+    verdict = f"a difference is shown in {shown or 'none'} of {counted(len(group), 'comparison')}"
+    return Table(f"{_flag(option)}, by {measure}: {verdict}", header, rows, len(labels))
 
 
 def _printed_row(run: Printed, reruns: list[Rerun], mark: str) -> list[str]:

@@ -14,8 +14,8 @@ METHOD = (
     "Each value is set against a baseline on the runs that share its seed and all other options."
     " A is the chance that a run with the value beats one with the baseline, ties counting half"
     " (Vargha and Delaney), so 0.5 is no effect. p is from Wilcoxon's signed-rank test, with one"
-    " difference of ranks for each seed, and has Holm's correction for all the comparisons of the"
-    f" study. An infeasible run ranks last. A value is called better when p is below {LEVEL}."
+    " difference of ranks for each seed; an infeasible run ranks last. A value is called better"
+    f" when p, with Holm's correction for all the comparisons of the study, is below {LEVEL}."
 )
 
 
