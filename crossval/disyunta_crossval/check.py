@@ -127,7 +127,8 @@ def _check_stages(
                     texts = "no error", "error: " + " ".join(str(error).split())
                     ledger.mismatch(step.stage, generation, step.outputs[0], *texts)
                 for key in sorted(outputs.keys() & step.outputs, key=list(STAGE_OF).index):
-                    ledger.agree(step.stage, generation, key, record[key], outputs[key])
+                    if ledger.agree(step.stage, generation, key, record[key], outputs[key]):
+                        ledger.acquit(step.stage, generation, key)
             if failure and not ledger.differences:
                 break
     if failure and not ledger.differences:

@@ -1,7 +1,7 @@
 """What has been found of one case so far, stage by stage."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from disyunta.model.arithmetic import Floats
@@ -69,6 +69,17 @@ class Ledger:
         if stage not in self.differences:
             self._enter(stage, generation, key, whole, [], 0)
 
+    def acquit(self, stage: str, generation: int, key: str) -> None:
+        """Note, if this table differed in the run, that it agrees when its inputs are the same."""
+        found = self.differences.get(stage)
+        place = (generation, batch_of(key), field_of(key))
+        if found and (found.generation, found.batch, found.field) == place:
+            cause = "what the loop hands it"
+            if self.largest_ulps:
+                cause = "earlier values, which differ within the tolerance"
+            note = f"the stage agrees on the same inputs, so look at {cause}"
+            self.differences[stage] = replace(found, note=note)
+
     def _cell(
         self, row: int, column: int, names: list[str], pair: tuple[float, float], distance: int
     ) -> Cell:
@@ -89,9 +100,6 @@ class Ledger:
         generations = case.options.generations
         if stage not in ("loop", "result") and not self._flags.get("against"):
             generations = min(generations, generation + 1)
-        note = ""
-        if self.largest_ulps and not self.differences:
-            note = "earlier values differed within the tolerance, which may be the cause"
         self.differences[stage] = Difference(
             **asdict(first),
             stage=stage,
@@ -102,7 +110,7 @@ class Ledger:
             field=field_of(key),
             count=count,
             cells=cells,
-            note=note,
+            note="",
             replay=replay(case, generations, self._flags),
         )
 
