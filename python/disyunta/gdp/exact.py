@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +15,6 @@ from disyunta.solve_result import SolveResult
 
 if TYPE_CHECKING:
     from disyunta.gdp.proof import Proof
-
-_MOST_VIOLATIONS = 10
 
 
 def require(model: Model) -> None:
@@ -51,7 +50,7 @@ def solve_exact(
 def certify(model: Model, result: SolveResult, *, time_limit: float | None) -> SolveResult:
     """Return ``result`` with the big-M form's bound, and the solver's point if that is better.
 
-    If the solver has no bound to give, ``result`` is kept without one.
+    If the solver cannot take the problem, ``result`` is kept as it is, with a warning.
     """
     clock = Clock(time_limit)
     require(model)
@@ -67,7 +66,8 @@ def certify(model: Model, result: SolveResult, *, time_limit: float | None) -> S
     proof = Proof(model, Request(clock, result.seed), known)
     try:
         proof.search("bigm")
-    except (InputError, EngineError):
+    except (InputError, EngineError) as error:
+        warnings.warn(f"the answer has no bound: {error}", stacklevel=3)
         return replace(result, seconds=result.seconds + clock.elapsed)
     stopped = _stopped(proof)
     return replace(
@@ -97,13 +97,13 @@ def _findings(model: Model, proof: Proof) -> dict[str, Any]:
         "x": dict(zip(model.columns, point.x, strict=True)),
         "selected": model.selected_names(list(point.selection)),
         "max_violation": point.check.max_violation,
-        "violations": [each.what for each in point.check.violations[:_MOST_VIOLATIONS]],
+        "violations": [each.what for each in point.check.violations],
     }
 
 
 def _stopped(proof: Proof) -> str:
     if proof.infeasible or proof.proves(proof.best):
         return "proof"
-    if proof.ending in ("time-limit", "interrupted"):
+    if proof.ending in ("time-limit", "interrupted", "unbounded"):
         return proof.ending
     return "target" if proof.reached_target() else "converged"

@@ -1,4 +1,4 @@
-"""A Pyomo.GDP model as a problem, and an answer back into the model."""
+"""A Pyomo.GDP model as a problem, and an answer in the terms of that model."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo import gdp
-from pyomo.core.staleflag import StaleFlagManager
+from pyomo.common.collections import ComponentMap
 
 from disyunta.errors import InputError
 from disyunta.gdp.bounds import Bounds
@@ -26,7 +26,7 @@ from disyunta.result import Result
 
 
 class Import:
-    """The translation of one Pyomo model, which only ``load`` changes."""
+    """The translation of one Pyomo model, which it never changes."""
 
     def __init__(self, source: Any) -> None:
         self._source = source
@@ -66,31 +66,35 @@ class Import:
                 model = with_values(model, self._choices.names[id(part)])
         return _problem(Bounds(model).filled())
 
-    def load(self, result: Result) -> None:
-        """Put an answer to ``problem(restore=False)`` into the model's variables."""
-        StaleFlagManager.mark_all_as_stale()
-        for name, value in result.x.items():
-            if name in self._vars:
-                self._vars[name].set_value(value, skip_validation=True)
+    def values(self, result: Result) -> Any:
+        """Return an answer to ``problem(restore=False)`` as a map from Vars and BooleanVars."""
+        values = ComponentMap(
+            (var, result.x[name]) for name, var in self._vars.items() if name in result.x
+        )
         selected = set(result.selected.values())
         for boolean, branch in self._choices.booleans.values():
-            boolean.set_value(branch.name in selected)
+            values[boolean] = branch.name in selected
             if (binary := boolean.get_associated_binary()) is not None:
-                binary.set_value(int(boolean.value))
+                values[binary] = int(values[boolean])
         for boolean in self._everywhere(pyo.BooleanVar):
             binary = boolean.get_associated_binary()
-            if binary is not None and binary.value is not None and not boolean.fixed:
-                boolean.set_value(binary.value > 0.5)
-        StaleFlagManager.mark_all_as_stale(delayed=True)
+            if binary is not None and not boolean.fixed:
+                if binary in values:
+                    values[boolean] = values[binary] > 0.5
+                elif binary.fixed:
+                    values[boolean] = bool(binary.value)
+        return values
 
     def _everywhere(self, kind: type) -> Iterator[Any]:
         return self._source.component_data_objects(kind, descend_into=(pyo.Block, gdp.Disjunct))
 
     def _variable(self, var: Any) -> Node:
         if hasattr(var, "get_associated_boolean"):
-            indicator = self._booleans[id(var)] = var.get_associated_boolean()
+            indicator = var.get_associated_boolean()
             if (value := fixed_value(indicator)) is not None:
                 return Number(float(value))
+            if id(indicator) in self._choices.booleans:
+                self._booleans[id(var)] = indicator
         if id(var) not in self._nodes:
             node = self._nodes[id(var)] = Var(self._names.take(var.name))
             self._vars[node.name] = var
@@ -100,8 +104,10 @@ class Import:
         """Return a BooleanVar's meaning. Those that share a binary are one and the same."""
         speaker = boolean
         if (binary := boolean.get_associated_binary()) is not None:
-            self._variable(binary)
-            speaker = self._booleans.setdefault(id(binary), boolean)
+            if isinstance(self._variable(binary), Var):
+                speaker = self._booleans.setdefault(id(binary), boolean)
+            else:  # the binary of an indicator that is fixed
+                speaker = binary.get_associated_boolean()
         if (value := fixed_value(speaker)) is not None:
             truth: Truth = value
         else:

@@ -5,17 +5,11 @@ import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from disyunta.errors import InputError
-
 SOLVER_GAP = 1e-7
 
 
 class OutOfTime(Exception):
     """The time limit passed while a model was being built."""
-
-
-class UnboundedError(InputError):
-    """The solver proved that the objective has no finite optimum."""
 
 
 class Clock:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.errors import EngineError
-from disyunta.gdp.limits import Clock, Outcome, OutOfTime, Request, UnboundedError
+from disyunta.gdp.limits import Clock, Outcome, OutOfTime, Request
 from disyunta.gdp.lowering import has_jumps
 from disyunta.gdp.reformulation import Reformulation
 from disyunta.model.frozen import Model
@@ -16,10 +16,11 @@ from disyunta.model.tree import Call, Chain, Node, Number, variables_in, walk
 
 GAP = 1e-5
 """How near the bound an objective must be to count as optimal: relative, or absolute below 1."""
-_CLEAN = 1e-9
+_SAME = 1e-7
+_CLEAN = 1e-12
 _JUMP_MARGIN = 1e-5
 _POLISH_NODES = 50
-_POLISH_GRACE = 0.2
+_POLISH_GRACE = 0.25
 _POLE = 1e-8
 
 
@@ -37,20 +38,24 @@ class Proof:
         self.infeasible = False
         self.bound: float | None = None
         self.ending = "optimal"
-        self._model, self._request = model, request
+        self._model, self._request, self._known = model, request, known
         self._points = [known] if known else []
         self._sign = -1 if model.maximize else 1
 
     @property
     def best(self) -> Point | None:
-        """The best point; but of those that the bound proves, the one that violates least."""
+        """Of the points within GAP of the best, the one known beforehand or else the cleanest."""
         feasible = [point for point in self._points if point.check.feasible]
         if not feasible:
             return min(self._points, key=lambda point: point.check.max_violation, default=None)
         best = min(feasible, key=lambda point: self._sign * point.check.objective)
         level = self.bound if self.proves(best) else best.check.objective
         equals = [point for point in feasible if gap(point.check.objective, level or 0.0) <= GAP]
-        return min(equals, key=lambda point: max(point.check.max_violation, _CLEAN))
+        cleanest = min(equals, key=lambda point: max(point.check.max_violation, _CLEAN))
+        known = self._known
+        if known and known in equals and self._reaches(known, cleanest.check.objective):
+            return known
+        return cleanest
 
     def proves(self, point: Point | None) -> bool:
         """Whether ``point`` is feasible and within GAP of the bound."""
@@ -77,11 +82,13 @@ class Proof:
             raise EngineError(f"the exact solver {self.ending}")
 
     def reached_target(self) -> bool:
-        """Whether a feasible point is as good as the target, within GAP."""
+        """Whether a feasible point is as good as the target."""
         best, target = self.best, self._request.target
-        if target is None or best is None or not best.check.feasible:
-            return False
-        return self._sign * (best.check.objective - target) <= GAP * max(1.0, abs(target))
+        return target is not None and best is not None and self._reaches(best, target)
+
+    def _reaches(self, point: Point, level: float) -> bool:
+        behind = self._sign * (point.check.objective - level)
+        return point.check.feasible and behind <= _SAME * max(1.0, abs(level))
 
     def _is_settled(self) -> bool:
         self._cross_examine()
@@ -90,14 +97,15 @@ class Proof:
     def _attempt(self, form: Reformulation, request: Request, *, is_relaxation: bool) -> None:
         if (best := self.best) and best.check.feasible:
             request = request._replace(start=form.start(best.x, best.selection))
+        if request.target is not None:
+            slack = self._sign * _SAME / 2 * max(1.0, abs(request.target))
+            request = request._replace(target=None if request.strict else request.target + slack)
         outcome = form.run(request)
         if outcome.ending.endswith("unbounded"):
             outcome = form.feasibility(request._replace(target=None))._replace(bound=None)
             if outcome.values is not None and self._record(form, outcome).check.feasible:
-                raise UnboundedError(
-                    f"the objective of {self._model.name} is unbounded, or too large for the"
-                    " solver; give its variables finite bounds"
-                )
+                self.ending, self.bound = "unbounded", None
+                return
         self.ending = outcome.ending
         self.nodes += outcome.nodes
         point = None if outcome.values is None else self._record(form, outcome)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import EqualityExpression
 
 from disyunta.errors import InputError
 from disyunta.model.arithmetic import OPERATORS
@@ -55,10 +56,12 @@ def expression(node: Node, variables: Mapping[str, Any]) -> Any:
 
 def relation(row: Row, variables: Mapping[str, Any]) -> Any:
     """Return ``row`` as the expression of a Constraint."""
-    result = _SENSES[row.sense](expression(row.left, variables), expression(row.right, variables))
+    left, right = expression(row.left, variables), expression(row.right, variables)
+    result = _SENSES[row.sense](left, right)
     if isinstance(result, bool):
         return pyo.Constraint.Feasible if result else pyo.Constraint.Infeasible
-    return result
+    # Python may hand == to its right side first, which would swap the two.
+    return EqualityExpression((left, right)) if row.sense == "==" else result
 
 
 def condition(proposition: Proposition, disjuncts: Mapping[str, Any]) -> Any:

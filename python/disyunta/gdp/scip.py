@@ -10,7 +10,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stderr
 from typing import Any
 
 import pyscipopt
@@ -84,9 +84,12 @@ def _read(scip: Any, block: Any, request: Request) -> Any:
     return ComponentMap((written.variables[int(m[1])], column) for m, column in matches if m)
 
 
-def _parameters(request: Request) -> dict[str, float]:
+def _parameters(request: Request) -> dict[str, object]:
     parameters = {
         "display/verblevel": 0,
+        # Dual fixing sets x to 0 in log(x) <= y, and SCIP then "proves" that there is no point.
+        "propagating/dualfix/maxprerounds": 0,
+        "propagating/dualfix/freq": -1,
         "randomization/randomseedshift": request.seed % 2**30,
         "limits/gap": SOLVER_GAP,
         "limits/absgap": SOLVER_GAP,
@@ -102,11 +105,13 @@ def _parameters(request: Request) -> dict[str, float]:
 def _silence() -> Iterator[None]:
     """Discard what SCIP, SoPlex and Ipopt print past SCIP's own switch."""
     _flush()
-    with redirect_fd(1, synchronize=False), redirect_fd(2, synchronize=False):
-        try:
-            yield
-        finally:
-            _flush()
+    with ExitStack() as stack:
+        if sys.stderr and sys.stderr.isatty():  # a progress line may still reach the terminal
+            stack.enter_context(redirect_stderr(stack.enter_context(open(os.dup(2), "w"))))
+        for descriptor in (1, 2):
+            stack.enter_context(redirect_fd(descriptor, synchronize=False))
+        stack.callback(_flush)
+        yield
 
 
 def _flush() -> None:
