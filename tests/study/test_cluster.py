@@ -67,8 +67,9 @@ def test_an_unreachable_scheduler(study, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-def test_an_address_that_is_none(study):
-    done = study("example-1", "--scheduler", "tcp://127.0.0.1:port")
+@pytest.mark.parametrize("port", ["port", 99999])
+def test_an_address_that_is_none(study, port):
+    done = study("example-1", "--scheduler", f"tcp://127.0.0.1:{port}")
     assert done.status == 2
     assert "not a scheduler's address" in done.err
 

@@ -15,6 +15,7 @@ from disyunta.model.problem import Problem
 from disyunta.model.reading import load
 from disyunta.reports import require_plot, study_tables
 from disyunta.reports.tables import Table
+from disyunta.storage import check_writable
 from disyunta.study.analysis import Analysis
 from disyunta.study.appendix import appendix_study
 from disyunta.study.cluster import cluster_pool
@@ -68,6 +69,8 @@ def execute(given: argparse.Namespace) -> int:
         # A new folder is made only once it is known that the runs can be.
         pool = None if begun else stack.enter_context(workers)
         stack.enter_context(folder.claimed())
+        if can_draw:
+            check_writable(folder.path / REPORT)
         kept = len(folder.rows)
         if kept < study.size:
             _complete(folder, pool or stack.enter_context(workers))

@@ -14,6 +14,7 @@ from disyunta.reports.drawing import COLOURS, GREY, LARGEST, Key, Picture, add_l
 from disyunta.study.summary import quantiles
 
 _MAX_STEPS = 400
+_LEAST_SPAN = 1e-3  # of the objective, so that rounding noise is not blown up into progress
 
 
 class Series(NamedTuple):
@@ -67,6 +68,9 @@ def draw_convergence(series: Sequence[Series], goal: Goal, figure: FigureBase) -
         plain_logarithms(axes.yaxis)
     elif goal.reference is not None and abs(goal.reference) < LARGEST:
         keys.append((axes.axhline(goal.reference, color=GREY, linestyle="--"), "reference"))
+    low, high = axes.get_ylim()
+    if origin is None and high - low < (room := _LEAST_SPAN * abs(high)):
+        axes.set_ylim(low - room / 2, high + room / 2)
     quantity = "best feasible objective" if origin is None else "distance from the reference"
     axes.set(xlabel=goal.clock, ylabel=quantity)
     axes.set_xlim(left=0)

@@ -33,7 +33,11 @@ def write_verify_page(path: str, report: Mapping[str, Any]) -> None:
     cases = report["cases"]
     # Every case's first difference comes before any case's second, in case some are left out.
     found = sorted(
-        ((rank, each) for case in cases for rank, each in enumerate(case["differences"])),
+        (
+            (rank, {**each, "survival": case["options"]["survival"]})
+            for case in cases
+            for rank, each in enumerate(case["differences"])
+        ),
         key=lambda pair: pair[0],
     )
     shown = [each for _, each in found[:_MAX_DIFFERENCES]]
