@@ -133,6 +133,12 @@ class Table:
                 listed[atom.column] = nan
         return np.array(listed)
 
+    def merged(self, values: Floats, others: Floats, status: bytearray) -> Floats:
+        """Return ``others``, overwritten with ``values`` at the atoms that are in force."""
+        columns = [atom.column for atom in self.atoms_in_force(status)]
+        others[columns] = values[columns]
+        return others
+
     def excess(self, values: Floats) -> Floats:
         """Return how far each row is from holding, relative to its size; infinite if undefined."""
         row, column, value = self.entries
@@ -202,11 +208,13 @@ class Distances:
     def at(self, values: Floats, cost_weight: float = 1.0) -> Floats:
         self._sides[::2] = values
         np.negative(values, out=self._sides[1::2])
-        return self.within(self._sides, cost_weight)
-
-    def within(self, sides: Floats, cost_weight: float = 1.0) -> Floats:
-        """Return the least distances over the box whose sides are given."""
-        gaps = np.fmin(self._entries.times(sides, len(self._limits)) - self._limits, 1e30)
+        gaps = np.fmin(self._entries.times(self._sides, len(self._limits)) - self._limits, 1e30)
         if cost_weight != 1:
             gaps[self._is_cost] *= cost_weight
         return gaps if self._single else np.maximum.reduceat(gaps, self._starts)
+
+    def least(self, scores: Floats) -> Indices:
+        """Return the disjunct with the least score in each disjunction."""
+        lowest = np.repeat(np.minimum.reduceat(scores, self.firsts), self.sizes)
+        ties = np.flatnonzero(scores == lowest)
+        return ties[np.searchsorted(ties, self.firsts)]

@@ -60,10 +60,8 @@ class Ledger:
         self.infeasible = False
         """Whether it has been proven that no point is feasible."""
         self._deadline = limits.began + (inf if limits.time_limit is None else limits.time_limit)
-        self._sign = -1 if model.maximize else 1
-        self.goal = -inf
-        if limits.target is not None:
-            self.goal = self._sign * limits.target + TARGET_ALLOWANCE * (abs(limits.target) or 1)
+        self.scale = 1.0
+        """That of the Program, in whose terms ``best`` and ``goal`` are."""
         self._unchecked: deque[tuple[list[float], tuple[int, ...]]] = deque(maxlen=8)
         self._answer: _Answer | None = None
         self._call_seconds = 0.0
@@ -85,6 +83,18 @@ class Ledger:
         for column, variable in enumerate(model.variables):
             if variable.values:
                 self.fallback[0][column] = variable.values[0]
+
+    @property
+    def _factor(self) -> float:
+        return -self.scale if self.model.maximize else self.scale
+
+    @property
+    def goal(self) -> float:
+        """The objective at or below which the target is met."""
+        if self.limits.target is None:
+            return -inf
+        target = self._factor * self.limits.target
+        return target + TARGET_ALLOWANCE * (abs(target) or 1)
 
     @property
     def seconds_left(self) -> float:
@@ -139,7 +149,7 @@ class Ledger:
             self._unchecked.pop()
             if not answer.check.feasible:
                 return False
-            objective = self._sign * answer.check.objective
+            objective = self._factor * answer.check.objective
             if self._keep(answer):
                 self._announce()
             if objective > solution.objective + 1e-6 * (1 + abs(objective)):
@@ -171,7 +181,7 @@ class Ledger:
         assert self._answer is not None
         if self.limits.callback and self.limits.callback(self._result(self._answer, "running")):
             raise Stop("callback")
-        if self._sign * self._answer.check.objective <= self.goal:
+        if self._factor * self._answer.check.objective <= self.goal:
             raise Stop("target")
 
     def _users_part(self, solution: Solution) -> tuple[list[float], tuple[int, ...]]:
@@ -216,7 +226,7 @@ class Ledger:
 
     def _rank(self, answer: _Answer) -> tuple[float, float]:
         if answer.check.feasible:
-            return -1, self._sign * answer.check.objective
+            return -1, self._factor * answer.check.objective
         amounts = np.array([violation.amount for violation in answer.check.violations])
         return np.isinf(amounts).sum(), amounts[np.isfinite(amounts)].sum()
 

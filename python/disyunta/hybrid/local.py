@@ -10,6 +10,7 @@ from disyunta.model.arithmetic import Floats
 
 DENSE_LIMIT = 120
 """The most free columns for SLSQP, whose every step costs their cube."""
+_IMPORT_SECONDS = 1.0  # a shorter time limit could be spent on importing SciPy alone
 
 
 def solve(problem: Subproblem, draw: random.Random) -> Floats | None:

@@ -66,20 +66,35 @@ class _Lowering:
             if variable.kind == "discrete":
                 program.listed[column] = variable.values
         sign = -1 if model.maximize else 1
-        objective = [(float(sign), self.defined(self.lower(model.objective, sign)))]
+        objective = self.defined(_scaled(sign, self.lower(model.objective, sign)))
         self.add_rows(model.constraints)
-        for d, span in enumerate(model.spans):
-            if any(model.disjuncts[k].cost != ZERO for k in span):
-                program.cost_columns[d] = self.add_column(-inf, inf)
-                objective.append((1.0, _column(program.cost_columns[d])))
+        costs: dict[int, Affine] = {}
+        for span in model.spans:
+            has_costs = any(model.disjuncts[k].cost != ZERO for k in span)
             for self.owner in span:
-                disjunct = model.disjuncts[self.owner]
-                self.add_rows(disjunct.rows)
-                if d in program.cost_columns:
-                    cost = self.lower(disjunct.cost, sign)
-                    excess = _combine([(sign, cost), (-1, _column(program.cost_columns[d]))])
+                self.add_rows(model.disjuncts[self.owner].rows)
+                if has_costs:
+                    cost = self.lower(model.disjuncts[self.owner].cost, sign)
+                    costs[self.owner] = self.defined(_scaled(sign, cost))
+        self.set_objective(objective, costs)
+
+    def set_objective(self, objective: Affine, costs: dict[int, Affine]) -> None:
+        """Give each disjunction with costs a column, and scale up an objective that is tiny."""
+        program = self.program
+        sizes = [abs(a) for part in (objective, *costs.values()) for _, a in part.terms]
+        largest = max(sizes + [abs(cost.constant) for cost in costs.values()], default=0.0)
+        if 1e-300 < largest < 1e-2:
+            program.scale = 2.0 ** -math.frexp(largest)[1]
+        parts = [(program.scale, objective)]
+        for d, span in enumerate(program.spans):
+            if span[0] in costs:
+                program.cost_columns[d] = self.add_column(-inf, inf)
+                column = _column(program.cost_columns[d])
+                parts.append((1.0, column))
+                for self.owner in span:
+                    excess = _combine([(program.scale, costs[self.owner]), (-1, column)])
                     self.add_row(excess, -inf, 0.0, is_cost=True)
-        program.objective = _combine(objective)
+        program.objective = _combine(parts)
 
     def add_column(self, lower: float, upper: float, whole: bool = False) -> int:
         self.program.lower.append(lower)

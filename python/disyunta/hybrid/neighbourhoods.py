@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from disyunta.hybrid.dive import Decision
+from disyunta.hybrid.branching import Decision
 from disyunta.hybrid.program import ALWAYS, OPEN, Solution
 from disyunta.hybrid.workshop import Workshop
 
@@ -22,9 +22,8 @@ class Neighbourhoods:
     """The genes of a problem, and how its columns, rows and logic link them."""
 
     def __init__(self, shop: Workshop) -> None:
-        assert shop.findings is not None
         self.shop, self.program, self.draw = shop, shop.program, shop.draw
-        program, root = shop.program, shop.findings.root
+        program, root = shop.program, shop.root
         self.disjunctions = len(program.spans)
         dictated = set().union(*map(self._dictated_by, program.spans))
         self.integers = [
@@ -70,7 +69,7 @@ class Neighbourhoods:
         if solution is self._studied or not self.disjunctions:
             return
         self._studied = solution
-        values = self.shop.table.completed(solution.values, self.shop.findings.root.status)  # type: ignore[union-attr]
+        values = self.shop.table.completed(solution.values, self.shop.root.status)
         self._gaps = self.shop.distances.at(values)
         slack = -np.minimum.reduceat(self._gaps, self.shop.distances.firsts)
         tight = ((slack < 1e-6) | self.shop.in_logic).tolist()
@@ -195,10 +194,10 @@ class Neighbourhoods:
         if self.disjunctions:
             distances, gaps = self.shop.distances, self._gaps
             score = np.where(gaps <= 0, gaps * (0.2 + self.shop.generator.random(len(gaps))), 1.0)
-            best = np.minimum.reduceat(score, distances.firsts)
-            ties = np.flatnonzero(score == np.repeat(best, distances.sizes))
-            loosest = ties[np.searchsorted(ties, distances.firsts)]
-            chosen = np.where(self.shop.in_logic | (best > 0), solution.selection, loosest)
+            loosest = distances.least(score)
+            chosen = np.where(
+                self.shop.in_logic | (score[loosest] > 0), solution.selection, loosest
+            )
             literals = (2 * chosen[kept[: self.disjunctions]]).tolist()
         limits = [
             (2 * column + end, sign * solution.values[column].item())

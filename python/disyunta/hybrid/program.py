@@ -82,6 +82,8 @@ class Program:
     idle: dict[int, int] = field(default_factory=dict)
     """For a kink inside a disjunct: the empty side that is selected when that disjunct is not."""
     has_steps: bool = False
+    scale: float = 1.0
+    """What the model's objective was multiplied by, besides -1 if it is to be maximised."""
 
     @property
     def width(self) -> int:
@@ -165,6 +167,15 @@ class Program:
     def nearest(self, column: int, value: float) -> float:
         below, above = self.around(column, value)
         return below if value - below <= above - value else above
+
+    def rounded(self, values: Floats) -> Floats:
+        """Return a copy of ``values`` with each whole column at its nearest value."""
+        rounded = values.copy()
+        if self.integers:
+            rounded[self.integers] = np.round(values[self.integers])
+        for column in self.listed:
+            rounded[column] = self.nearest(column, values[column].item())
+        return rounded
 
     def beside(self, column: int, value: float) -> tuple[float, float]:
         """Return the values next to ``value`` in a whole column; infinite where there is none."""

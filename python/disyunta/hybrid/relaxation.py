@@ -87,7 +87,7 @@ class Relaxation:
         table = self.table
         broken = (table.excess(true) > tolerance) & table.in_force(state.status)
         broken[-1] = not self.program.objective.at((true - values).tolist()) <= (
-            self.program.objective.constant + tolerance * abs(self.program.prices @ values)
+            self.program.objective.constant + tolerance * abs((self.program.prices * values).sum())
         )
         involved = set(table.entries.column[broken[table.entries.row]].tolist())
         listed, rows = values.tolist(), []

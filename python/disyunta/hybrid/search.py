@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from disyunta.hybrid import closest, highs, local
-from disyunta.hybrid.dive import Decision, Diver, Outcome, P
+from disyunta.hybrid.branching import Decision, P
+from disyunta.hybrid.dive import Diver, Outcome
 from disyunta.hybrid.enumeration import Enumeration
 from disyunta.hybrid.ledger import Ledger, Limits, Stop
 from disyunta.hybrid.neighbourhoods import Neighbourhoods, Picker
@@ -37,11 +37,7 @@ def solve_hybrid(model: Model, seed: int, limits: Limits) -> SolveResult:
     with np.errstate(all="ignore"), warnings.catch_warnings(), highs.own_scheduler():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         try:
-            shop = Workshop(model, ledger)
-            if shop.program.atoms:
-                import disyunta.hybrid.slsqp  # noqa: F401  # loads the BLAS that is to be limited
-            with threadpool_limits(1):
-                _Search(shop).run()
+            _Search(Workshop(model, ledger)).run()
         except Stop as stop:
             stopped = stop.args[0]
         except KeyboardInterrupt:
@@ -68,10 +64,13 @@ class _Search:
         self.improved_at = 0
         self.best: Solution | None = None
         self.swept = False
-        self.guessing = False
         size = len(self.program.rows) + self.program.width
-        self.effort = EFF * (8_000 + 10 * size)
+        self.least_effort = EFF * (8_000 + 10 * size)
+
+    @property
+    def effort(self) -> float:
         """The work of one dive."""
+        return self.least_effort + P("LEAF", 5) * self.diver.refiner.typical_work
 
     def run(self) -> None:
         shop, ledger = self.shop, self.ledger
@@ -136,7 +135,6 @@ class _Search:
             self.shop.relaxation.tidy()
         outcome = self.diver.dive(decision, cutoff, work, near and near.values, start)
         self._note(outcome.solution)
-        self.guessing |= not outcome.exact
         whole = not decision.literals and not decision.limits
         if whole and outcome.finished and cutoff >= self._bar():
             self.swept = True
@@ -168,10 +166,10 @@ class _Search:
         while self.best is None:
             attempt += 1
             work = (self.effort + 300 * len(self.hoods.genes)) * (attempt & -attempt)
-            start = self._anywhere() if attempt % 3 == 2 and self.guessing else None
+            start = self._anywhere() if attempt % 3 == 2 and self.diver.guessing else None
             self._dive(Decision(), inf, work, start=start)
             if self.best is None and (
-                attempt.bit_count() == 1 or (self.guessing and attempt % 3 == 0)
+                attempt.bit_count() == 1 or (self.diver.guessing and attempt % 3 == 0)
             ):
                 self._note(closest.approach(self.shop, self._anywhere()))
             if self.best is None and attempt % 16 == 0:
@@ -190,7 +188,7 @@ class _Search:
         best, failures = current, 0
         patience = STALL * min(8 + len(self.hoods.genes), 100)
         while failures < patience:
-            if self.guessing and (not self.hoods.genes or self.draw.random() < 0.3):
+            if self.diver.guessing and (not self.hoods.genes or self.draw.random() < 0.3):
                 found = self._restart(current)
             elif self.hoods.genes:
                 found = self._step(current, best)
@@ -285,7 +283,7 @@ class _Search:
         )
         kind = draw.random()
         if kind < 0.25 or not hoods.genes:
-            start = self._anywhere() if self.guessing else None
+            start = self._anywhere() if self.diver.guessing else None
             return self._dive(Decision(), inf, work, start=start).solution or parent
         other = draw.choice(self.population)
         free = hoods.differing(other, parent) if kind < 0.65 else []

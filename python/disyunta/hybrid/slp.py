@@ -118,5 +118,5 @@ class _Linearisation:
             return None
         self.basis = solver.getBasis()
         solution = np.array(solver.getSolution().col_value)
-        gain = penalty * (problem.excess(point) / scales).sum() - prices @ solution
+        gain = penalty * (problem.excess(point) / scales).sum() - (prices * solution).sum()
         return solution[:width], float(gain), bool(solution[width:].sum() > 1e-10)

@@ -5,13 +5,16 @@ from math import inf
 import numpy as np
 from scipy.linalg import qr
 from scipy.optimize import Bounds, minimize
+from threadpoolctl import ThreadpoolController
 
 from disyunta.hybrid.subproblem import Subproblem
 from disyunta.model.arithmetic import Floats, Indices
 
 _UNDEFINED = 1e20  # stands for NaN, and makes the line search draw back
+_THREADS = ThreadpoolController()  # made after SciPy has loaded its BLAS
 
 
+@_THREADS.wrap(limits=1, user_api="blas")
 def descend(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
     """Return where SLSQP ends, and whether it converged."""
     width, height = len(start), problem.height + 1

@@ -51,7 +51,7 @@ class Subproblem:
         self._entries = Entries(number[row[used[row]]], column[used[row]], value[used[row]])
         self._shift = program.objective.constant - table.upper[:-1][priced[:-1]].sum()
         self._work = 25 + 2 * len(self._atoms) + len(self._entries.row) // 50
-        self._key = b""
+        self._key: bytes | None = None
         self._listed: list[float] = []
         self._rows = self._sizes = np.empty(0)
         self._jacobian: Floats | None = None
@@ -90,7 +90,7 @@ class Subproblem:
         if point.tobytes() != self._key:
             self.ledger.count()
             self.ledger.spend(self._work)
-            self._key = b""
+            self._key = None
             self._values[self.free] = point
             self._listed = self._values.tolist()
             complete(self._listed, self._atoms)

@@ -26,6 +26,7 @@ class Workshop:
         self.draw = random.Random(ledger.seed)
         self.generator = np.random.default_rng(ledger.seed)
         self.program = program = lower_model(model, ledger.call)
+        ledger.scale = program.scale
         ledger.spend(0)
         self.clauses = Clauses(model, program, model.logic)
         self.propagator = Propagator(program, self.clauses, ledger)
@@ -45,6 +46,11 @@ class Workshop:
         """What holds before any decision; None if the bounds alone rule everything out."""
         root = self.propagator.root()
         return root and probe(self.program, self.propagator, root)
+
+    @property
+    def root(self) -> State:
+        assert self.findings is not None
+        return self.findings.root
 
     @cached_property
     def relaxation(self) -> Relaxation:

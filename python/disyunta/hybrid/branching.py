@@ -1,0 +1,124 @@
+"""What a point leaves undecided, and the ways to decide it."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from disyunta.hybrid.domains import State
+from disyunta.hybrid.program import FALSE, OPEN, TRUE
+from disyunta.hybrid.workshop import Workshop
+from disyunta.model.arithmetic import Floats
+
+import os
+
+P = lambda n, d: float(os.environ.get(n, d))
+_NOISE = 0.5
+
+
+class Decision(NamedTuple):
+    """Literals to make true, and sides to raise."""
+
+    literals: Sequence[int] = ()
+    limits: Sequence[tuple[int, float]] = ()
+
+    def plus(self, other: "Decision") -> "Decision":
+        return Decision([*self.literals, *other.literals], [*self.limits, *other.limits])
+
+
+def fixing(column: int, value: float) -> list[tuple[int, float]]:
+    """Return the limits that fix a column."""
+    return [(2 * column, value), (2 * column + 1, -value)]
+
+
+class Split(NamedTuple):
+    """Decisions that between them cover a node, likeliest first, and their disjunction if any."""
+
+    decisions: list[Decision]
+    disjunction: int | None = None
+
+
+class Brancher:
+    """Picks the most violated disjunction, leaning to those that have lately caused conflicts."""
+
+    def __init__(self, shop: Workshop) -> None:
+        self.shop, self.program = shop, shop.program
+        program = shop.program
+        self._trouble = np.ones(len(program.spans))
+        self._must_decide = shop.in_logic.copy()
+        self._must_decide[list(program.cost_columns)] = True
+        given = {j for atom in program.atoms.values() if atom.opaque for j in atom.support}
+        self._given_integers = [j for j in program.integers if j in given]
+        self._cost_weight = 1.0
+
+    def begin(self) -> None:
+        """Prepare for a dive. Cost and distance have no common unit, so their ratio is drawn."""
+        if self.program.cost_columns:
+            self._cost_weight = 10 ** self.shop.draw.uniform(-3, 0)
+        self._trouble += 0.1 * (1 - self._trouble)
+
+    def blame(self, disjunction: int) -> None:
+        self._trouble[disjunction] += 1
+
+    def examine(
+        self, state: State, values: Floats, near: Floats, integrality: float
+    ) -> Split | tuple[int, ...]:
+        """Return a split if something must be decided, or else the selection at the point.
+
+        An integer may be ``integrality`` away from a whole value.
+        """
+        if not self.program.spans:
+            return self._by_integer(state, values, near, integrality) or ()
+        shop, distances = self.shop, self.shop.distances
+        gaps = distances.at(values, self._cost_weight)
+        status = np.frombuffer(state.status, dtype=np.uint8)[: len(gaps)]
+        gaps[status == FALSE] = inf
+        gaps[status == TRUE] = -inf
+        least = np.minimum.reduceat(gaps, distances.firsts)
+        shop.ledger.spend(distances.work)
+        violated = np.flatnonzero(least > 0)
+        if len(violated):
+            noise = 1 + _NOISE * shop.generator.random(len(violated))
+            score = least[violated] * self._trouble[violated] * noise
+            return self._by_disjunct(state, int(violated[score.argmax()]), gaps)
+        if split := self._by_integer(state, values, near, integrality):
+            return split
+        undecided = np.flatnonzero((least > -inf) & self._must_decide)
+        if len(undecided):
+            return self._by_disjunct(state, shop.draw.choice(undecided.tolist()), gaps)
+        return tuple(distances.least(gaps).tolist())
+
+    def _by_disjunct(self, state: State, d: int, gaps: Floats) -> Split:
+        random = self.shop.draw.random
+        alive = [k for k in self.program.spans[d] if state.status[k] == OPEN]
+        alive.sort(key=lambda k: (max(gaps[k], 0.0) + 1e-9) * (1 + _NOISE * random()))
+        return Split([Decision((2 * k,)) for k in alive], d)
+
+    def _by_integer(
+        self, state: State, values: Floats, near: Floats, integrality: float
+    ) -> Split | None:
+        program, shop = self.program, self.shop
+        for column in self._given_integers:
+            least, most = state.low[2 * column], -state.low[2 * column + 1]
+            if least < most:
+                value = program.nearest(column, min(max(near[column].item(), least), most))
+                below, above = program.beside(column, value)
+                rest = [[(2 * column + 1, -below)], [(2 * column, above)]]
+                shop.draw.shuffle(rest)
+                return Split([Decision(limits=each) for each in (fixing(column, value), *rest)])
+        if not program.integers or integrality == inf:
+            return None
+        values = np.clip(values, *state.bounds())
+        misses = np.abs(values - program.rounded(values))[program.integers]
+        shop.ledger.spend(40)
+        if not misses.max() > integrality:
+            return None
+        score = (misses > integrality) * misses * (0.3 + shop.generator.random(len(misses)))
+        column = program.integers[score.argmax()]
+        value = values[column].item()
+        below, above = program.around(column, value)
+        limits = [(2 * column + 1, -below), (2 * column, above)]
+        if above - value < value - below:
+            limits.reverse()
+        return Split([Decision(limits=(each,)) for each in limits])

@@ -1,0 +1,80 @@
+"""Local solves of the true problem: where each starts, and when an earlier one will do."""
+
+from math import inf
+
+import numpy as np
+
+from disyunta.hybrid import local
+from disyunta.hybrid.domains import State
+from disyunta.hybrid.ledger import Stop
+from disyunta.hybrid.operations import Power
+from disyunta.hybrid.program import TRUE, Solution
+from disyunta.hybrid.subproblem import Subproblem
+from disyunta.hybrid.workshop import Workshop
+from disyunta.model.arithmetic import Floats
+
+_CACHED_VALUES = 4_000_000
+
+
+class Refiner:
+    """Caches by selection. A selection that comes up again gets a new start, ever more rarely."""
+
+    def __init__(self, shop: Workshop) -> None:
+        self.shop, self.program = shop, shop.program
+        self._cache: dict[int, tuple[int, float, Floats | None]] = {}
+        self._roots = [
+            atom
+            for atom in shop.program.atoms.values()
+            if isinstance(atom.operation, Power) and 0 < atom.operation.exponent < 1
+        ]
+        self._solves = 0
+        self.typical_work = 0.0
+
+    def _key(self, state: State) -> int:
+        sides = [state.low[2 * j + end] for j in self.program.integers for end in (0, 1)]
+        return hash((int.from_bytes(state.status), *sides))
+
+    def recall(self, state: State) -> tuple[bool, Floats | None]:
+        """Return whether to rely on earlier solves of this state, and their best point."""
+        visits, _, values = self._cache.get(self._key(state), (0, inf, None))
+        return visits * visits * self.shop.draw.random() > 0.5, values
+
+    def start(self, state: State, relaxed: Floats, near: Floats, guessing: bool) -> Floats:
+        """Choose between the relaxation's point, a known one and a random one."""
+        draw, program = self.shop.draw, self.program
+        visits = self._cache.get(self._key(state), (0,))[0]
+        lower, upper = state.bounds()
+        near = np.clip(np.nan_to_num(near), lower, upper)
+        if visits and draw.random() < 0.6:
+            return local.scatter(near, lower, upper, 1.0, draw)
+        wild = program.has_functions or not np.abs(relaxed[program.plain]).max() < 1e5
+        start = near if draw.random() < (0.7 if wild else 0.5 * guessing) else relaxed.copy()
+        # A root is infinitely steep at 0, which makes that a local minimum of any cost it is in.
+        listed = start.tolist()
+        for atom in self._roots:
+            if state.status[atom.owner] == TRUE and atom.args[0].at(listed) < 1e-6:
+                moved = list(atom.support)
+                start[moved] = local.scatter(start[moved], lower[moved], upper[moved], 0.5, draw)
+        return start
+
+    def solve(self, state: State, start: Floats, selection: tuple[int, ...]) -> Floats | None:
+        """Return a feasible local minimum, with the integers that are not fixed relaxed."""
+        shop, began = self.shop, self.shop.ledger.work
+        problem = Subproblem(shop.table, state, start, shop.ledger)
+        try:
+            values = local.solve(problem, shop.draw)
+        except (Stop, KeyboardInterrupt):
+            if problem.best:
+                objective, reached = problem.best
+                shop.ledger.remember(Solution(objective, self.program.rounded(reached), selection))
+            raise
+        self._solves += 1
+        self.typical_work += (shop.ledger.work - began - self.typical_work) / min(self._solves, 20)
+        if len(self._cache) * (self.program.width + 40) > _CACHED_VALUES:
+            self._cache.clear()
+        key = self._key(state)
+        visits, best, kept = self._cache.get(key, (0, inf, None))
+        if problem.best and problem.best[0] < best:
+            best, kept = problem.best
+        self._cache[key] = visits + 1, best, kept
+        return values
