@@ -42,8 +42,8 @@ def check_case(
             except OctaveError as error:
                 failure = error  # a wrong shape may have broken the stage after it
             else:
-                maker = "loop" if number else "initialize"
-                if not number and not _same_genes(record, other):
+                maker = "loop" if number or "genes" not in other else "initialize"
+                if maker == "initialize" and not _same_genes(record, other):
                     theirs.close()
                     maker = _blame_first_population(record, expected, actual)
                 if _records_agree(ledger, generation, record, other, maker):

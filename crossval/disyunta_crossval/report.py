@@ -3,9 +3,13 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from disyunta_crossval.stages import STAGES
+from disyunta_crossval.stages import STAGES, is_choice
 
 IDENTICAL, WITHIN, DIFFERS, UNCHECKED = "identical", "within", "differs", "unchecked"
+_NOT_BY_INDIVIDUAL = (
+    "order", "probability", "cumulative", "parents", "survivors", "selection_draws",
+    "crossover_draws", "mutation_draws",
+)  # fmt: skip
 
 
 class _Keyed:
@@ -57,7 +61,8 @@ class Difference(Cell):
         place = [f"{self.field} of the {self.batch}"]
         if self.individual is not None:
             name = f" ({self.column_name})" if self.column_name else ""
-            place += [f"individual {self.individual}", f"column {self.column}{name}"]
+            row = "row" if self.field in _NOT_BY_INDIVIDUAL else "individual"
+            place += [f"{row} {self.individual}", f"column {self.column}{name}"]
         lines = [
             ("stage", self.stage),
             ("problem", self.problem),
@@ -65,7 +70,10 @@ class Difference(Cell):
             ("generation", str(self.generation)),
             ("table", ", ".join(place)),
             *self.texts.items(),
-            ("distance", "" if self.ulps is None else _count(self.ulps, "ulp")),
+            (
+                "distance",
+                "" if self.ulps is None or is_choice(self.field) else _count(self.ulps, "ulp"),
+            ),
             ("differing", f"{_count(self.count, 'cell')} of this table" if self.count else ""),
             ("note", self.note),
             ("replay", self.replay),

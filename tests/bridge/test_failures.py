@@ -156,7 +156,7 @@ def test_odd_paths_and_a_cluttered_folder_change_nothing(process, tmp_path):
     (home / "fullfile.m").write_text("error('a function was shadowed');")
     (home / ".octaverc").write_text("disp('welcome'); exit(1);")
     (home / "octave-workspace").write_text("precious")
-    noisy = "disp(out); fprintf(stderr, 'x'); warning('loud'); cd('/'); fclose('all');"
+    noisy = "disp(out); fprintf(stderr, 'x'); warning('loud'); cd('/'); fclose('all'); clear -f"
     reference = wrap(home / "my: ñ", "psi", noisy)
     (home / "its octave").symlink_to(shutil.which(locate.octave_command()[0]))
     before = set(home.iterdir())

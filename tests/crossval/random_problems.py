@@ -6,9 +6,8 @@ from disyunta import Problem
 from disyunta.model.tree import COUNTING, UNARY_FUNCTIONS
 from disyunta.thesis.options import CHOICES
 
-CONSTANTS = st.sampled_from(
-    ["1", "0", "2", "3", "0.5", "0.1", "(-1)", "7.25", "pi", "rate"]
-) | st.sampled_from(["1e-320", "1e-200", "1e200", "1.7e308"])
+EXTREMES = ["1e-320", "1e-200", "1e200", "1.7e308"]
+CONSTANTS = st.sampled_from(["1", "0", "2", "3", "0.5", "0.1", "(-1)", "pi", "rate", *EXTREMES])
 EXPONENTS = st.sampled_from(["2", "3", "-1", "0.6", "0.5", "0", "1/3"])
 # Lower, upper and decimals.
 REAL_DOMAINS = [
@@ -48,7 +47,7 @@ def expressions(names):
         )
 
     variables = st.sampled_from(names)
-    return st.recursive(st.one_of(variables, variables.map(str), CONSTANTS), grow, max_leaves=5)
+    return st.recursive(variables | CONSTANTS, grow, max_leaves=5)
 
 
 def propositions(names):
@@ -65,6 +64,7 @@ def propositions(names):
 
 
 def declare(draw, problem, name):
+    """Add a variable, and return rows that hold on about half of its domain."""
     kind = draw(st.sampled_from(["continuous", "integer", "binary", "discrete"]))
     if kind == "continuous":
         lower, upper, decimals = draw(st.sampled_from(REAL_DOMAINS))
@@ -74,10 +74,14 @@ def declare(draw, problem, name):
         upper = lower + draw(st.integers(0, 6))
         problem.integer(name, lower, upper, decimals=draw(st.integers(0, 2)))
     elif kind == "binary":
+        lower, upper = 0, 1
         problem.binary(name, decimals=draw(st.integers(0, 2)))
     else:
         values = st.sampled_from([0, 1, -1, 2.5, 6, 1e-300, -1e300])
-        problem.discrete(name, draw(st.lists(values, min_size=1, max_size=4, unique=True)))
+        values = draw(st.lists(values, min_size=1, max_size=4, unique=True))
+        lower, upper = min(values), max(values)
+        problem.discrete(name, values)
+    return [f"{name} {sense} {(lower + upper) / 2!r}" for sense in ("<=", ">=")]
 
 
 @st.composite
@@ -85,15 +89,17 @@ def problems(draw):
     problem = Problem("random")
     problem.parameter("rate", 0.6)
     names = [f"v{j}" for j in range(draw(st.integers(1, 4)))]
-    for name in names:
-        declare(draw, problem, name)
+    halves = st.sampled_from([row for name in names for row in declare(draw, problem, name)])
     expression = expressions(names)
     senses = st.sampled_from(["<=", ">=", "=="])
-    row = st.one_of(
+    wild = st.one_of(
         st.builds("{} {} {}".format, expression, senses, expression),
         st.builds("{} {} {}".format, st.sampled_from(names), senses, CONSTANTS),
         st.sampled_from(["0 <= 0", "0 <= 1", "1 <= 0"]),
     )
+    # Wild rows alone seldom leave a population part feasible, where ranking has most to do.
+    row = st.integers(0, 3).flatmap(lambda pick: wild if pick == 3 else halves)
+    row = row if draw(st.integers(0, 3)) < 3 else wild
     draw(st.sampled_from([problem.minimize, problem.maximize]))(draw(expression))
     problem.constrain(draw(st.lists(row, max_size=3)))
 

@@ -6,7 +6,7 @@ function text = describe_error(failure)
   for frame = failure.stack(1:min(end, 4))'
     if strncmp(frame.file, glue, numel(glue))
       break
-    elseif ~isempty(frame.file)
+    elseif ~isempty(frame.file) && frame.line > 0
       text = sprintf('%s\n  in %s, line %d', text, frame.file, frame.line);
     end
   end
