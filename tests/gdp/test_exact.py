@@ -56,6 +56,8 @@ CASES = {
     "pole avoided": (1, problem("x", {"x": (0, 5)}, either(([], "1/x"), ([], 1)))),
     "never defined": (-5, problem("x", X, either((["x <= -1", "log(x) >= 0"], -99), ([], 0)))),
     "log at its bound": (1, problem("y", {"x": (0, 1), "y": (1, 2)}, rows=["log(x) <= y"])),
+    "nowhere defined": (-4, problem("x", {"x": (-4, 0)}, either((["log(x) <= 1"], -9), ([], 0)))),
+    "high degree": (-4, problem("x", X, either(([], "(2*x^3)^2"), ([], 1)))),
     "undefined at 0": (2, problem("x", {"x": (1, 5)}, either((["1/x <= .5"], 0), ([], 9)))),
     "overflow": (-999, problem("-x", {"x": (0, 999)}, either((["exp(x) <= 5"], 0), ([], 0)))),
     "constant rows": (-5, problem("x", X, either((["1 >= 2"], -99), (["1 <= 2"], 0)))),
@@ -113,8 +115,8 @@ def test_unbounded_is_neither_optimal_nor_infeasible():
 
 @pytest.mark.parametrize("objective", ["log(x)", "-1/x"])
 def test_a_pole_is_no_optimum(objective):
-    result = exactly(problem(objective, {"x": (0, 1)}), time_limit=2)
-    assert result.status != "optimal" and result.bound is None
+    result = exactly(problem(objective, {"x": (0, 1)}), time_limit=1)
+    assert result.status in ("feasible", "no-feasible-point")
 
 
 def test_the_open_side_of_a_jump_gives_a_true_point_and_a_true_bound():

@@ -33,7 +33,7 @@ class Bounds:
         self._scratch = pyo.ConcreteModel()
         self._scratch.x = pyo.Var(pyo.Any, dense=False)
         self._scratch.rows = pyo.ConstraintList()
-        self._constraints: dict[int, Any] = {}
+        self._constraints: dict[Row, Any] = {}
 
     def filled(self, size: float = math.inf) -> Model:
         """Return the model with derived bounds in place of those that reach ``size``."""
@@ -98,15 +98,15 @@ class Bounds:
         for name, var in x.items():
             var.bounds = box[name]
         try:
-            if id(row) not in self._constraints:
+            if row not in self._constraints:
                 usable = bool(x) and _is_invertible(row)
                 added = self._scratch.rows.add(relation(row, x)) if usable else None
-                self._constraints[id(row)] = added
-            if self._constraints[id(row)] is not None:
-                fbbt(self._constraints[id(row)])
+                self._constraints[row] = added
+            if self._constraints[row] is not None:
+                fbbt(self._constraints[row])
         except InfeasibleConstraintException:
             raise
-        except (PyomoException, ArithmeticError, ValueError):
+        except (PyomoException, ArithmeticError, AssertionError, ValueError):  # as on NaN
             return {}
         return {name: _inside(var.lb, var.ub, box[name]) for name, var in x.items()}
 

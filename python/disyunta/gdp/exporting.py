@@ -36,20 +36,21 @@ class Export:
         self.block.add_component(STAND_INS, self._stand_ins)
 
         self.variables = {each.name: self._variable(each) for each in model.variables}
-        self.disjuncts = {d.name: self._add(d.name, gdp.Disjunct()) for d in model.disjuncts}
+        self.disjuncts = {d.name: self.add(d.name, gdp.Disjunct()) for d in model.disjuncts}
         self.disjunctions = {each.name: self._disjunction(each) for each in model.disjunctions}
         self.value_lists = [self._value_list(each) for each in model.variables if each.values]
-        self._fill(self._add("constraints", pyo.ConstraintList()), model.constraints)
-        logic = self._add("logic", pyo.LogicalConstraintList())
+        self._fill(self.add("constraints", pyo.ConstraintList()), model.constraints)
+        logic = self.add("logic", pyo.LogicalConstraintList())
         for proposition in model.logic:
             pause()
             logic.add(condition(proposition, self.disjuncts))
         costs = [term for each in model.disjunctions for term in self._costs(each)]
         total = sum(costs, expression(model.objective, self.variables))
         sense = pyo.maximize if model.maximize else pyo.minimize
-        self.objective = self._add("objective", pyo.Objective(expr=total, sense=sense))
+        self.objective = self.add("objective", pyo.Objective(expr=total, sense=sense))
 
-    def _add(self, name: str, component: Any) -> Any:
+    def add(self, name: str, component: Any) -> Any:
+        """Put ``component`` on the model, under ``name`` or the nearest that is free."""
         self._pause()
         self.block.add_component(self._names.take(name), component)
         return component
@@ -57,7 +58,7 @@ class Export:
     def _variable(self, variable: Variable) -> Any:
         domain = _DOMAINS.get(variable.kind, pyo.Reals)
         bounds = [b if math.isfinite(b) else None for b in (variable.lower, variable.upper)]
-        return self._add(variable.name, pyo.Var(domain=domain, bounds=tuple(bounds)))
+        return self.add(variable.name, pyo.Var(domain=domain, bounds=tuple(bounds)))
 
     def _fill(self, constraints: Any, rows: Iterable[Row]) -> None:
         for row in rows:
@@ -69,12 +70,12 @@ class Export:
         for disjunct, block in zip(disjunction.disjuncts, blocks, strict=True):
             block.constraints = pyo.ConstraintList()
             self._fill(block.constraints, disjunct.rows)
-        return self._add(disjunction.name, gdp.Disjunction(expr=blocks))
+        return self.add(disjunction.name, gdp.Disjunction(expr=blocks))
 
     def _value_list(self, variable: Variable) -> Any:
         var = self.variables[variable.name]
         choices = gdp.Disjunction(expr=[[var == value] for value in variable.values])
-        self._stand_ins[self._add(f"{variable.name}_values", choices)] = "values"
+        self._stand_ins[self.add(f"{variable.name}_values", choices)] = "values"
         return choices
 
     def _costs(self, disjunction: Disjunction) -> list[Any]:
@@ -95,7 +96,7 @@ class Export:
                 if not isinstance(cost, float) or cost != 0
             ]
         ends = [end for limits in ranges if limits for end in limits]
-        total = self._add(f"{disjunction.name}_cost", pyo.Var(bounds=(min(ends), max(ends))))
+        total = self.add(f"{disjunction.name}_cost", pyo.Var(bounds=(min(ends), max(ends))))
         self._stand_ins[total] = "costs"
         for block, cost in pairs:
             block.cost = pyo.Constraint(

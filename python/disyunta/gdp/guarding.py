@@ -16,9 +16,10 @@ from disyunta.gdp.choices import NEVER
 from disyunta.gdp.draft import Draft, rebuilt
 from disyunta.gdp.exporting import LARGE_COST, WIDE
 from disyunta.gdp.ranges import WHOLE_LINE, Box, Range, is_within, range_of
+from disyunta.gdp.shapes import domain, is_linear, poles
 from disyunta.model.frozen import Disjunct, Model
 from disyunta.model.numpy_code import compile_expression
-from disyunta.model.tree import ZERO, Call, Chain, Node, Number, Row, Var, variables_in
+from disyunta.model.tree import ZERO, Chain, Node, Number, Row, Var, variables_in
 
 _SAMPLES = 2000
 
@@ -46,11 +47,13 @@ def _guard(disjunct: Disjunct, draft: Draft, bounds: Bounds) -> Disjunct:
 
     nodes = [row.difference for row in hazards] + [cost] * costly
     names = sorted(set().union(*map(variables_in, nodes)))
-    inside = bounds.under(disjunct.rows, draft.box)
+    defined = [row for node in nodes for row in domain(node)]
+    inside = bounds.under([*defined, *disjunct.rows], draft.box)
     box = {name: ChainMap(inside or {}, draft.box)[name] for name in names}
     resting = _resting_values(nodes, box)
     if resting is None:
-        if inside is None or not names or all(low == high for low, high in box.values()):
+        stuck = any(range_of(part, box) == (0, 0) for node in nodes for part in poles(node))
+        if inside is None or stuck or all(low == high for low, high in box.values()):
             return Disjunct(disjunct.name, (NEVER,), ZERO)
         raise InputError(
             f"no point was found at which the rows and the cost of the disjunct {disjunct.name}"
@@ -68,7 +71,7 @@ def _guard(disjunct: Disjunct, draft: Draft, bounds: Bounds) -> Disjunct:
 def _is_hazard(node: Node, box: Box, size: float) -> bool:
     """Whether ``node`` may be undefined, or grow past what a solver takes as finite."""
     limits = range_of(node, box)
-    return limits is None or not (is_within(limits, size) or _is_linear(node))
+    return limits is None or not (is_within(limits, size) or is_linear(node))
 
 
 def _moderate(row: Row, draft: Draft) -> Row:
@@ -116,17 +119,3 @@ def _resting_values(nodes: list[Node], box: Box) -> list[float] | None:
 
 def _on(copies: Mapping[str, Var], node: Node) -> Node:
     return rebuilt(node, lambda part: copies[part.name] if isinstance(part, Var) else part)
-
-
-def _is_linear(node: Node) -> bool:
-    if isinstance(node, Number | Var) or not variables_in(node):
-        return True
-    if isinstance(node, Chain) and not node.is_sum:
-        varying = [
-            op for op, arg in zip("*" + node.ops, node.args, strict=True) if variables_in(arg)
-        ]
-        if varying != ["*"]:
-            return False
-    elif isinstance(node, Call) and node.function != "neg":
-        return False
-    return all(map(_is_linear, node.args))

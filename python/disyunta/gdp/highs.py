@@ -60,7 +60,7 @@ def run(block: Any, request: Request) -> Outcome:
     )
 
 
-def _options(request: Request) -> dict[str, float]:
+def _options(request: Request) -> dict[str, object]:
     options = {
         "threads": 1,
         "random_seed": request.seed % 2**31,
@@ -68,6 +68,7 @@ def _options(request: Request) -> dict[str, float]:
         "mip_abs_gap": SOLVER_GAP,
         "time_limit": max(request.clock.left, 0.0),
         "objective_target": request.target,
+        "presolve": None if request.presolve else "off",
         "mip_max_nodes": request.most_nodes,
         "mip_feasibility_tolerance": 1e-9 if request.strict else None,
         "primal_feasibility_tolerance": 1e-9 if request.strict else None,

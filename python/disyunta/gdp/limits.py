@@ -40,6 +40,7 @@ class Request(NamedTuple):
     seed: int = 0
     target: float | None = None
     strict: bool = False
+    presolve: bool = True
     most_nodes: int | None = None
     start: Sequence[tuple[Any, float]] = ()
 

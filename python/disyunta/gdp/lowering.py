@@ -8,6 +8,7 @@ from disyunta.errors import InputError
 from disyunta.gdp.draft import Draft, rebuilt
 from disyunta.gdp.exporting import WIDE
 from disyunta.gdp.ranges import WHOLE_LINE, is_within, range_of
+from disyunta.gdp.shapes import poles
 from disyunta.gdp.translating import ONE, TWO
 from disyunta.model.frozen import Disjunct, Model
 from disyunta.model.printer import expression_text
@@ -25,7 +26,7 @@ def lowered(model: Model, margin: float, pause: Callable[[], None]) -> Model:
 
     A solver knows no strict inequality, so ``floor(a)`` is a whole k with k ≤ a ≤ k + 1 − margin.
     With no margin, bounds stay true but a point may sit on the wrong side of a jump; with one, it
-    is the other way round.
+    is the other way round. A margin also keeps points that far from every pole.
     """
     draft = Draft(model)
     done: dict[Node, Node] = {}
@@ -53,6 +54,12 @@ def lowered(model: Model, margin: float, pause: Callable[[], None]) -> Model:
             for each in model.disjunctions
         ),
     )
+    if margin:
+        for part in dict.fromkeys(part for root in model.expressions() for part in poles(root)):
+            if variables_in(part):
+                low, _ = range_of(part, draft.box) or WHOLE_LINE
+                size = part if low >= 0 else Call("abs", (part,))
+                draft.rows.append(Row(rebuilt(size, change), ">=", Number(margin)))
     return draft.extend(restated)
 
 

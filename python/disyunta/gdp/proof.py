@@ -1,6 +1,6 @@
 """From a solver's word to a checked point and a bound that can be trusted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,19 +9,20 @@ from disyunta.errors import EngineError
 from disyunta.gdp.limits import Clock, Outcome, OutOfTime, Request
 from disyunta.gdp.lowering import has_jumps
 from disyunta.gdp.reformulation import Reformulation
+from disyunta.gdp.shapes import poles
 from disyunta.model.frozen import Model
 from disyunta.model.numpy_code import compile_expression
 from disyunta.model.recheck import Check, recheck
-from disyunta.model.tree import Call, Chain, Node, Number, variables_in, walk
+from disyunta.model.tree import variables_in
 
 GAP = 1e-5
 """How near the bound an objective must be to count as optimal: relative, or absolute below 1."""
 _SAME = 1e-7
 _CLEAN = 1e-12
-_JUMP_MARGIN = 1e-5
+_MARGIN = 1e-5  # from a pole or the open side of a jump, when a point must be found clear of it
 _POLISH_NODES = 50
 _POLISH_GRACE = 0.25
-_POLE = 1e-8
+_POLE = 1e-7
 
 
 class Point(NamedTuple):
@@ -36,17 +37,34 @@ class Proof:
     def __init__(self, model: Model, request: Request, known: Point | None = None) -> None:
         self.nodes = 0
         self.infeasible = False
-        self.bound: float | None = None
         self.ending = "optimal"
         self._model, self._request, self._known = model, request, known
         self._points = [known] if known else []
+        self._bounds: list[float] = []
         self._sign = -1 if model.maximize else 1
+
+    @property
+    def bound(self) -> float | None:
+        """The solver's best bound that no checked point refutes.
+
+        SCIP stops just short of a pole and calls that optimal. So a bound that is met at a pole
+        counts only if it is also met away from all poles.
+        """
+        points = self._feasible()
+
+        def stands(bound: float) -> bool:
+            near = [each for each in points if gap(each.check.objective, bound) <= GAP]
+            beyond = [each for each in points if self._sign * (bound - each.check.objective) > 0]
+            refuted = any(each not in near for each in beyond)
+            return not refuted and not (near and all(_is_at_pole(self._model, p) for p in near))
+
+        standing = filter(stands, self._bounds)
+        return max(standing, key=lambda bound: self._sign * bound, default=None)
 
     @property
     def best(self) -> Point | None:
         """Of the points within GAP of the best, the one known beforehand or else the cleanest."""
-        feasible = [point for point in self._points if point.check.feasible]
-        if not feasible:
+        if not (feasible := self._feasible()):
             return min(self._points, key=lambda point: point.check.max_violation, default=None)
         best = min(feasible, key=lambda point: self._sign * point.check.objective)
         level = self.bound if self.proves(best) else best.check.objective
@@ -59,25 +77,18 @@ class Proof:
 
     def proves(self, point: Point | None) -> bool:
         """Whether ``point`` is feasible and within GAP of the bound."""
-        if point is None or self.bound is None or not point.check.feasible:
+        if point is None or not point.check.feasible or (bound := self.bound) is None:
             return False
-        return gap(point.check.objective, self.bound) <= GAP
+        return gap(point.check.objective, bound) <= GAP
 
     def search(self, method: str) -> None:
-        """Run the solver; and again, strictly, if its tolerances left the proof short."""
-        model, clock = self._model, self._request.clock
+        """Run the solver; and again, more carefully, if its word is not enough."""
         try:
-            form = Reformulation(model, method, clock)
-            self._attempt(form, self._request, is_relaxation=True)
-            if self.ending in ("optimal", "target") and not self._is_settled():
-                if jumps := has_jumps(model):
-                    form = Reformulation(model, method, clock, _JUMP_MARGIN)
-                self._attempt(form, self._request._replace(strict=True), is_relaxation=not jumps)
+            self._search(method)
         except OutOfTime:
             self.ending = "time-limit"
         except KeyboardInterrupt:
             self.ending = "interrupted"
-        self._cross_examine()
         if self.ending.startswith("failed") and not self._points:
             raise EngineError(f"the exact solver {self.ending}")
 
@@ -90,30 +101,44 @@ class Proof:
         behind = self._sign * (point.check.objective - level)
         return point.check.feasible and behind <= _SAME * max(1.0, abs(level))
 
-    def _is_settled(self) -> bool:
-        self._cross_examine()
-        return self.proves(self.best) or self.reached_target()
+    def _search(self, method: str) -> None:
+        model, request = self._model, self._request
+        form = Reformulation(model, method, request.clock)
+        self._attempt(form, request)
+        # Presolve is where rounding most often turns into a false "infeasible".
+        if self.ending == "infeasible" or self.ending.startswith("failed"):
+            self._attempt(form, request := request._replace(presolve=False))
+            self.infeasible = self.ending == "infeasible" and not self._feasible()
+        if not self._is_open():
+            return
+        if has_jumps(model) or any(_is_at_pole(model, each) for each in self._points):
+            self._attempt(Reformulation(model, method, request.clock, _MARGIN), request)
+        else:
+            self._attempt(form, request._replace(strict=True, target=None))
 
-    def _attempt(self, form: Reformulation, request: Request, *, is_relaxation: bool) -> None:
+    def _is_open(self) -> bool:
+        finished = self.ending in ("optimal", "target")
+        return finished and not self.proves(self.best) and not self.reached_target()
+
+    def _attempt(self, form: Reformulation, request: Request) -> None:
+        """Run the solver once. Under a margin it sees only part of the problem: no bound."""
         if (best := self.best) and best.check.feasible:
             request = request._replace(start=form.start(best.x, best.selection))
         if request.target is not None:
             slack = self._sign * _SAME / 2 * max(1.0, abs(request.target))
-            request = request._replace(target=None if request.strict else request.target + slack)
+            request = request._replace(target=request.target + slack)
         outcome = form.run(request)
         if outcome.ending.endswith("unbounded"):
             outcome = form.feasibility(request._replace(target=None))._replace(bound=None)
-            if outcome.values is not None and self._record(form, outcome).check.feasible:
-                self.ending, self.bound = "unbounded", None
+            if outcome.values is not None:
+                self._record(form, outcome)
+                self.ending, self._bounds = "unbounded", []
                 return
         self.ending = outcome.ending
         self.nodes += outcome.nodes
-        point = None if outcome.values is None else self._record(form, outcome)
-        if is_relaxation and not (point and _is_at_pole(self._model, point)):
-            self.infeasible = outcome.ending == "infeasible"
-            bounds = [bound for bound in (self.bound, outcome.bound) if bound is not None]
-            self.bound = max(bounds, key=lambda bound: self._sign * bound, default=None)
-        if point and point.check.max_violation > _CLEAN:
+        if outcome.bound is not None and not form.margin and outcome.ending != "infeasible":
+            self._bounds.append(outcome.bound)
+        if outcome.values is not None and self._record(form, outcome).check.max_violation > _CLEAN:
             self._polish(form, outcome)
 
     def _polish(self, form: Reformulation, outcome: Outcome) -> None:
@@ -133,18 +158,8 @@ class Proof:
         self._points.append(Point(x, selection, recheck(self._model, x, selection)))
         return self._points[-1]
 
-    def _cross_examine(self) -> None:
-        """Drop what a checked point refutes: rounding can mislead a solver."""
-        for point in self._points:
-            if point.check.feasible:
-                self.infeasible = False
-                beaten = self.bound is not None and (
-                    self._sign * (self.bound - point.check.objective) > 0
-                )
-                if beaten and not self.proves(point):
-                    self.bound = None
-        if self.infeasible:
-            self.bound = None
+    def _feasible(self) -> list[Point]:
+        return [point for point in self._points if point.check.feasible]
 
 
 def gap(objective: float, bound: float) -> float:
@@ -153,7 +168,7 @@ def gap(objective: float, bound: float) -> float:
 
 
 def _is_at_pole(model: Model, point: Point) -> bool:
-    """Whether a logarithm or a division meets 0. SCIP stops just short, and calls that optimal."""
+    """Whether a logarithm or a division all but meets 0 at ``point``."""
     selected = [model.disjuncts[k] for k in point.selection]
     rows = [*model.constraints, *(row for each in selected for row in each.rows)]
     roots = [model.objective, *(each.cost for each in selected), *(row.difference for row in rows)]
@@ -162,19 +177,5 @@ def _is_at_pole(model: Model, point: Point) -> bool:
         return any(
             variables_in(node) and abs(compile_expression(node, model.columns)(x)) < _POLE
             for root in roots
-            for node in _poles(root)
+            for node in poles(root)
         )
-
-
-def _poles(root: Node) -> Iterator[Node]:
-    """Yield the parts of ``root`` that may not be 0."""
-    for node, _ in walk(root):
-        match node:
-            case Chain(ops, args):
-                yield from (arg for op, arg in zip(ops, args[1:], strict=True) if op == "/")
-            case Call("log" | "log10", (arg,)):
-                yield arg
-            case Call("tan", args):
-                yield Call("cos", args)
-            case Call("power", (base, Number(exponent))) if exponent < 0:
-                yield base

@@ -16,8 +16,11 @@ from disyunta.gdp.exporting import WIDE, Export
 from disyunta.gdp.guarding import guarded
 from disyunta.gdp.limits import Clock, Outcome, Request
 from disyunta.gdp.lowering import lowered
+from disyunta.gdp.ranges import WHOLE_LINE, box_of, range_of
+from disyunta.gdp.shapes import degree
 from disyunta.model.frozen import Model, Variable
 
+_FLOOR = 1e13
 _BATCH = 10  # disjunctions transformed between two looks at the clock
 
 
@@ -25,17 +28,24 @@ class Reformulation:
     """The mixed-integer form of ``model``. Building it raises OutOfTime when ``clock`` runs out."""
 
     def __init__(self, model: Model, method: str, clock: Clock, margin: float = 0.0) -> None:
-        self._model, self._clock = model, clock
+        self._model, self._clock, self.margin = model, clock, margin
         with LoggingIntercept(module="pyomo"):
             bounded = Bounds(model, clock.check).filled(WIDE / 100)
             restated = lowered(guarded(bounded, clock.check), margin, clock.check)
             self._export = Export(restated, clock.check)
             self._transform(method)
+            self._has_floor = not self._is_linear() and self._add_floor(restated)
 
     def run(self, request: Request) -> Outcome:
         """Solve with HiGHS if the form is linear, and with SCIP if not."""
         with LoggingIntercept(module="pyomo"):
-            return (highs if self._is_linear() else scip).run(self._export.block, request)
+            outcome = (highs if self._is_linear() else scip).run(self._export.block, request)
+        sign = -1 if self._model.maximize else 1
+        if self._has_floor and sign * (outcome.bound or 0) < -_FLOOR / 2:
+            return outcome._replace(
+                ending="unbounded" if outcome.ending == "optimal" else outcome.ending, bound=None
+            )
+        return outcome
 
     def polish(self, outcome: Outcome, request: Request) -> Outcome:
         """Solve what is left when the whole numbers of ``outcome`` are rounded and fixed."""
@@ -87,13 +97,30 @@ class Reformulation:
         for batch in self._batches(list(block.component_data_objects(pyo.LogicalConstraint))):
             logic.apply_to(block, targets=batch)
         hull, bigm = map(pyo.TransformationFactory, ("gdp.hull", "gdp.bigm"))
+        epsilon = _epsilon(self._model)
         # A list of values is no disjunction of the user's, and big-M would only weaken it.
         for batch in self._batches(self._export.value_lists + own * (method == "hull")):
             origins = ComponentMap((each, _origin(each)) for each in batch)
-            hull.apply_to(block, targets=batch, well_defined_points=origins)
+            hull.apply_to(block, targets=batch, well_defined_points=origins, EPS=epsilon)
         rest = block.component_data_objects(gdp.Disjunction, active=True, descend_into=pyo.Block)
         for batch in self._batches(list(rest)):
             bigm.apply_to(block, targets=batch)
+
+    def _add_floor(self, model: Model) -> bool:
+        """Stop an objective that has no evident limit at _FLOOR, and say whether it had none.
+
+        SCIP can discard a node whose relaxation is unbounded, and then prove a false optimum.
+        """
+        box, sign = box_of(model.variables), -1 if model.maximize else 1
+        terms = (model.objective, *(each.cost for each in model.disjuncts))
+        if all(math.isfinite((range_of(t, box) or WHOLE_LINE)[model.maximize]) for t in terms):
+            return False
+        block, objective = pyo.Block(), self._export.objective
+        self._export.add("floor", block)
+        block.level = pyo.Var(bounds=(-_FLOOR, None))
+        block.row = pyo.Constraint(expr=block.level >= sign * objective.expr)
+        objective.expr = sign * block.level
+        return True
 
     def _batches(self, parts: list[Any]) -> Iterator[list[Any]]:
         for first in range(0, len(parts), _BATCH):
@@ -108,6 +135,16 @@ class Reformulation:
 
 def _sides(part: Any) -> Sequence[Any]:
     return part.expr.args if part.ctype is pyo.Constraint else [part.expr]
+
+
+def _epsilon(model: Model) -> float:
+    """Return the ε of the hull's perspective, which is exact at whole indicators for any ε < 1.
+
+    A row of degree d gets a factor near 1/ε^d, and SCIP cuts off the point if that is huge.
+    """
+    nodes = [each.cost for each in model.disjuncts]
+    nodes += [row.difference for each in model.disjuncts for row in each.rows]
+    return 1e-6 ** (1 / max([2.0, *map(degree, nodes)]))
 
 
 def _origin(disjunction: Any) -> Any:

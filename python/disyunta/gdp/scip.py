@@ -87,9 +87,10 @@ def _read(scip: Any, block: Any, request: Request) -> Any:
 def _parameters(request: Request) -> dict[str, object]:
     parameters = {
         "display/verblevel": 0,
-        # Dual fixing sets x to 0 in log(x) <= y, and SCIP then "proves" that there is no point.
-        "propagating/dualfix/maxprerounds": 0,
-        "propagating/dualfix/freq": -1,
+        # Dual reductions set x to 0 in log(x) <= y, and then "prove" that there is no point.
+        "misc/allowstrongdualreds": False,
+        "misc/allowweakdualreds": False,
+        "presolving/maxrounds": None if request.presolve else 0,
         "randomization/randomseedshift": request.seed % 2**30,
         "limits/gap": SOLVER_GAP,
         "limits/absgap": SOLVER_GAP,
