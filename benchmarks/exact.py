@@ -5,6 +5,7 @@ Exits with 1 if a proof or a bound contradicts a reference.
 
 import argparse
 import sys
+import time
 from pathlib import Path
 
 import disyunta
@@ -39,19 +40,27 @@ def describe(result: SolveResult) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", default=Path(__file__).parent / "problems")
-    parser.add_argument("--bigm-seconds", type=float, default=120)
+    parser.add_argument("--bigm-seconds", type=float, default=300)
     parser.add_argument("--hull-seconds", type=float, default=15)
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="just these problems")
     options = parser.parse_args()
     if not (files := sorted(map(str, options.folder.glob("*.toml")))):
         parser.error(f"there are no problem files in {options.folder}")
+    disyunta.solve("example-1", method="bigm")  # so that no row pays for loading Pyomo
     wrong = False
-    print("| problem | reference | `bigm` | s | `hull` | s |\n" + "|---" * 6 + "|")
+    print("| problem | reference | `bigm` | CPU s | `hull` | CPU s |\n" + "|---" * 6 + "|")
     for problem in map(disyunta.load, [*THESIS_PROBLEMS, *files]):
+        if options.only and problem.name not in options.only:
+            continue
         cells = [problem.name, "" if problem.reference is None else f"{problem.reference:.8g}"]
         for method, limit in (("bigm", options.bigm_seconds), ("hull", options.hull_seconds)):
+            began = time.process_time()
             result = solve_exact(freeze(problem), method, seed=0, time_limit=limit, target=None)
             differs = contradicts(result, problem)
-            cells += [describe(result) + " **wrong**" * differs, f"{result.seconds:.1f}"]
+            cells += [
+                describe(result) + " **wrong**" * differs,
+                f"{time.process_time() - began:.1f}",
+            ]
             wrong |= differs
         print("| " + " | ".join(cells) + " |", flush=True)
     return int(wrong)

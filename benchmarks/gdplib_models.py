@@ -44,10 +44,19 @@ def fetch(folder: Path) -> Path:
     return (folder / RELEASE).resolve()
 
 
+def restore_old_names() -> None:
+    """Three models use names from an early form of Pyomo's logic."""
+    BooleanVarData.set_binary_var = BooleanVarData.associate_binary_var
+    BooleanVarData.as_binary = BooleanVarData.get_associated_binary
+    pyo.ConcreteModel.LogicalStatement = property(lambda model: model.LogicalConstraint)
+    old = {"LogicalStatement": pyo.LogicalConstraint, "Exactly": pyo.exactly, "AtMost": pyo.atmost}
+    vars(import_module("gdplib.syngas.syngas_adapted")).update(old)
+
+
 def builders(source: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
     """Yield each public model's name, and a function that builds it."""
     sys.path.insert(0, str(source))
-    BooleanVarData.set_binary_var = BooleanVarData.associate_binary_var  # its name in 2020
+    restore_old_names()
     for name in PACKAGES:
         package = import_module(f"gdplib.{name}")
         for function in package.__all__:

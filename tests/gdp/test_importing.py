@@ -169,6 +169,15 @@ def test_missing_bounds_are_derived_from_rows_and_from_the_hull_of_disjuncts():
         disyunta.run(problem)
 
 
+def test_bounds_are_derived_through_nesting_and_inclusive_disjunctions():
+    m = base()
+    m.price, m.size = pyo.Var(), pyo.Var()
+    m.low.free = pyo.Constraint(expr=m.price == 0)
+    m.high.kind = Disjunction(expr=[[m.price == 5], [m.price == 2 * m.x]])
+    m.sizes = Disjunction(expr=[[pyo.inequality(1, m.size, 3)], [m.size == 8]], xor=False)
+    assert [v[2:4] for v in imported(m).variables[1:]] == [(0, 20), (1, 8)]
+
+
 def test_names_are_readable_and_unique(tmp_path):
     m = pyo.ConcreteModel()
     m.x = pyo.Var([(1, 2), (-1, "a b")], bounds=(0, 1))

@@ -4,11 +4,13 @@ A general row bounds its variables. A disjunction bounds them by the hull of wha
 disjuncts allows, since any one may be selected.
 """
 
+from __future__ import annotations
+
 import math
 from collections import ChainMap, Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
@@ -25,6 +27,16 @@ _LARGEST_BOUND = 1e15
 _INVERTIBLE = ("neg", "exp", "log", "log10", "sqrt", "abs", "min", "max")
 
 
+class Case(NamedTuple):
+    """Rows that hold together, and with them at least one case of each of ``groups``."""
+
+    rows: Sequence[Row]
+    groups: Sequence[Sequence[Case]] = ()
+
+
+Group = Sequence[Case]
+
+
 class Bounds:
     """Works on scratch copies of a model's rows. ``pause`` is called before each."""
 
@@ -35,10 +47,15 @@ class Bounds:
         self._scratch.rows = pyo.ConstraintList()
         self._constraints: dict[Row, Any] = {}
 
-    def filled(self, size: float = math.inf) -> Model:
-        """Return the model with derived bounds in place of those that reach ``size``."""
+    def filled(self, size: float = math.inf, groups: Sequence[Group] | None = None) -> Model:
+        """Return the model with derived bounds in place of those that reach ``size``.
+
+        ``groups`` stands for the disjunctions, where more is known of them than the model shows.
+        """
         model = self._model
-        box = self._propagate(size)
+        if groups is None:
+            groups = [[Case(d.rows) for d in each.disjuncts] for each in model.disjunctions]
+        box = self._propagate([*([Case([row])] for row in model.constraints), *groups], size)
         variables = tuple(_narrowed(each, box[each.name], size) for each in model.variables)
         return replace(model, variables=variables)
 
@@ -48,25 +65,23 @@ class Bounds:
         for row in (*rows, *rows[-2::-1]):
             self._pause()
             try:
-                found.update(self._implied(row, ChainMap(found, box)))  # type: ignore[arg-type]
+                found.update(self._implied(row, _overlaid(found, box)))
             except InfeasibleConstraintException:
                 return None
         return found
 
-    def _propagate(self, size: float) -> Box:
+    def _propagate(self, units: list[Group], size: float) -> Box:
         """Visit each general row and disjunction, and again when one of its bounds has moved."""
-        model = self._model
-        box = box_of(model.variables)
+        box = box_of(self._model.variables)
         loose = {name for name, limits in box.items() if not is_within(limits, size)}
         if not loose:
             return box
-        units: list[list[Sequence[Row]]] = [[(row,)] for row in model.constraints]
-        units += [[d.rows for d in each.disjuncts] for each in model.disjunctions]
         readers: dict[str, list[int]] = {name: [] for name in loose}
         waiting: deque[int] = deque()
         for index, cases in enumerate(units):
-            names = [{n for row in rows for n in variables_in(row.difference)} for rows in cases]
-            if loose.intersection(*names):
+            self._pause()
+            names = [_variables_of(case) for case in cases]
+            if names and loose.intersection(*names):
                 waiting.append(index)
                 for name in loose & set().union(*names):
                     readers[name].append(index)
@@ -85,8 +100,13 @@ class Bounds:
             queued.remove(index)
         return box
 
-    def _hull(self, cases: list[Sequence[Row]], box: Box) -> dict[str, Range]:
-        boxes = [found for rows in cases if (found := self.under(rows, box)) is not None]
+    def _hull(self, cases: Group, box: Box) -> dict[str, Range]:
+        boxes = []
+        for case in cases:
+            if (found := self.under(case.rows, box)) is not None:
+                for group in case.groups:
+                    found.update(self._hull(group, _overlaid(found, box)))
+                boxes.append(found)
         return {
             name: (min(each[name][0] for each in boxes), max(each[name][1] for each in boxes))
             for name in (boxes[0] if boxes else ())
@@ -109,6 +129,15 @@ class Bounds:
         except (PyomoException, ArithmeticError, AssertionError, ValueError):  # as on NaN
             return {}
         return {name: _inside(var.lb, var.ub, box[name]) for name, var in x.items()}
+
+
+def _overlaid(found: dict[str, Range], box: Box) -> Box:
+    return ChainMap(found, box)  # type: ignore[arg-type]  # only the first is ever written to
+
+
+def _variables_of(case: Case) -> set[str]:
+    inner = (_variables_of(each) for group in case.groups for each in group)
+    return set().union(*(variables_in(row.difference) for row in case.rows), *inner)
 
 
 def _is_invertible(row: Row) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from disyunta.errors import InputError
+from disyunta.gdp.bounds import Case, Group
 from disyunta.gdp.names import Names
 from disyunta.gdp.translating import ONE, total
 from disyunta.gdp.truths import Truth, joined, negation
@@ -41,6 +42,7 @@ class Choices:
         self.booleans: dict[int, tuple[Any, Branch]] = {}
         """Each BooleanVar that was met, by id, with the branch that is selected if it is true."""
         self._families: dict[str, list[Branch]] = {}
+        self._groups: dict[Branch | None, list[list[Branch]]] = {}
         self._indicators: dict[int, Branch] = {}
         self._disjunction_names = Names(lambda name: False)
         self._disjunct_names = Names(lambda name: name.lower() in (*KEYWORDS, *COUNTING))
@@ -68,6 +70,7 @@ class Choices:
                 self.require(branch.name, scope)
             else:
                 self.booleans[id(indicator)] = indicator, branch
+        self._groups.setdefault(scope, []).append(branches)
         return list(zip(live, branches, strict=True))
 
     def require(self, truth: Truth, scope: Branch | None = None, name: str = "logic") -> None:
@@ -102,6 +105,13 @@ class Choices:
             )
             for name, family in self._families.items()
         )
+
+    def groups(self, scope: Branch | None = None) -> list[Group]:
+        """Return the Pyomo Disjunctions of ``scope`` with their nesting, for deriving bounds."""
+        return [
+            [Case(branch.rows, self.groups(branch)) for branch in branches]
+            for branches in self._groups.get(scope, ())
+        ]
 
     def _family(self, name: str) -> tuple[str, list[Branch]]:
         name = self._disjunction_names.take(name)

@@ -56,7 +56,10 @@ def certify(model: Model, result: SolveResult, *, time_limit: float | None) -> S
     require(model)
     if result.status in ("optimal", "infeasible") and result.stopped == "proof":
         return result
-    from disyunta.gdp.proof import Point, Proof
+    try:
+        from disyunta.gdp.proof import Point, Proof
+    except KeyboardInterrupt:  # Pyomo takes a second to load
+        return replace(result, stopped="interrupted")
 
     known = None
     if len(result.x) == len(model.variables) and len(result.selected) == len(model.disjunctions):

@@ -57,14 +57,14 @@ class Import:
 
     def problem(self, *, restore: bool) -> Problem:
         """Return the problem; with ``restore``, without the stand-ins that ``to_pyomo`` made."""
-        model = self._model
+        model = Bounds(self._model).filled(groups=self._choices.groups())
         marked = self._source.component(STAND_INS) if restore else None
         for part in marked or ():
             if id(part) in self._nodes:
                 model = with_costs(model, self._nodes[id(part)])
             elif id(part) in self._choices.names:
                 model = with_values(model, self._choices.names[id(part)])
-        return _problem(Bounds(model).filled())
+        return _problem(model)
 
     def values(self, result: Result) -> Any:
         """Return an answer to ``problem(restore=False)`` as a map from Vars and BooleanVars."""

@@ -34,12 +34,13 @@ class Reformulation:
             restated = lowered(guarded(bounded, clock.check), margin, clock.check)
             self._export = Export(restated, clock.check)
             self._transform(method)
-            self._has_floor = not self._is_linear() and self._add_floor(restated)
+            self._is_linear = _is_linear(self._export.block, clock)
+            self._has_floor = not self._is_linear and self._add_floor(restated)
 
     def run(self, request: Request) -> Outcome:
         """Solve with HiGHS if the form is linear, and with SCIP if not."""
         with LoggingIntercept(module="pyomo"):
-            outcome = (highs if self._is_linear() else scip).run(self._export.block, request)
+            outcome = (highs if self._is_linear else scip).run(self._export.block, request)
         sign = -1 if self._model.maximize else 1
         if self._has_floor and sign * (outcome.bound or 0) < -_FLOOR / 2:
             return outcome._replace(
@@ -127,14 +128,14 @@ class Reformulation:
             self._clock.check()
             yield parts[first : first + _BATCH]
 
-    def _is_linear(self) -> bool:
-        parts = self._export.block.component_data_objects((pyo.Constraint, pyo.Objective), True)
-        sides = (side for part in parts for side in _sides(part))
-        return all(pyo.polynomial_degree(side) in (0, 1) for side in sides)
 
-
-def _sides(part: Any) -> Sequence[Any]:
-    return part.expr.args if part.ctype is pyo.Constraint else [part.expr]
+def _is_linear(block: Any, clock: Clock) -> bool:
+    for part in block.component_data_objects((pyo.Constraint, pyo.Objective), active=True):
+        clock.check()
+        sides = part.expr.args if part.ctype is pyo.Constraint else [part.expr]
+        if any(pyo.polynomial_degree(side) not in (0, 1) for side in sides):
+            return False
+    return True
 
 
 def _epsilon(model: Model) -> float:
