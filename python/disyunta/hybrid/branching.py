@@ -33,10 +33,14 @@ def fixing(column: int, value: float) -> list[tuple[int, float]]:
 
 
 class Split(NamedTuple):
-    """Decisions that between them cover a node, likeliest first, and their disjunction if any."""
+    """Decisions that between them cover a node, likeliest first, and their disjunction if any.
+
+    ``satisfied`` are disjuncts that hold at the point, of open disjunctions that must be decided.
+    """
 
     decisions: list[Decision]
     disjunction: int | None = None
+    satisfied: Sequence[int] = ()
 
 
 class Brancher:
@@ -58,8 +62,9 @@ class Brancher:
             self._cost_weight = 10 ** self.shop.draw.uniform(-3, 0)
         self._trouble += 0.1 * (1 - self._trouble)
 
-    def blame(self, disjunction: int) -> None:
-        self._trouble[disjunction] += 1
+    def blame(self, disjunction: int, share: float) -> None:
+        """Note that a choice used up a share of the room under the cut-off; 1 for a conflict."""
+        self._trouble[disjunction] += share
 
     def examine(
         self, state: State, values: Floats, near: Floats, integrality: float
@@ -78,22 +83,20 @@ class Brancher:
         least = np.minimum.reduceat(gaps, distances.firsts)
         shop.ledger.spend(distances.work)
         violated = np.flatnonzero(least > 0)
+        waiting = np.flatnonzero((least <= 0) & (least > -inf) & self._must_decide)
         if len(violated):
             noise = 1 + _NOISE * shop.generator.random(len(violated))
-            score = least[violated] * self._trouble[violated] * noise
-            return self._by_disjunct(state, int(violated[score.argmax()]), gaps)
-        if split := self._by_integer(state, values, near, integrality):
+            d = int(violated[(least[violated] * self._trouble[violated] * noise).argmax()])
+        elif split := self._by_integer(state, values, near, integrality):
             return split
-        undecided = np.flatnonzero((least > -inf) & self._must_decide)
-        if len(undecided):
-            return self._by_disjunct(state, shop.draw.choice(undecided.tolist()), gaps)
-        return tuple(distances.least(gaps).tolist())
-
-    def _by_disjunct(self, state: State, d: int, gaps: Floats) -> Split:
-        random = self.shop.draw.random
+        elif len(waiting):
+            d = shop.draw.choice(waiting.tolist())
+        else:
+            return tuple(distances.least(gaps).tolist())
         alive = [k for k in self.program.spans[d] if state.status[k] == OPEN]
-        alive.sort(key=lambda k: (max(gaps[k], 0.0) + 1e-9) * (1 + _NOISE * random()))
-        return Split([Decision((2 * k,)) for k in alive], d)
+        alive.sort(key=lambda k: (max(gaps[k], 0.0) + 1e-9) * (1 + _NOISE * shop.draw.random()))
+        satisfied = distances.least(gaps)[waiting].tolist() if len(waiting) else ()
+        return Split([Decision((2 * k,)) for k in alive], d, satisfied)
 
     def _by_integer(
         self, state: State, values: Floats, near: Floats, integrality: float

@@ -70,7 +70,7 @@ def approach(shop: Workshop, start: Floats) -> Solution | None:
             problem = Subproblem(shop.table, box, values, shop.ledger)
             point = local.defined_start(problem, shop.draw)
             if point is not None and len(point):
-                point = slp.descend(problem, point, priced=False, steps=30)
+                point = slp.restore(problem, point, 30)
             values = problem.values(problem.start if point is None else point)
         if solution := shop.accept(values, selection, inf):
             return solution

@@ -4,6 +4,7 @@ It solves the problem without the open disjunctions, decides one that the point 
 on, backing up on a conflict. Disjunctions that the point happens to satisfy are never decided.
 """
 
+from collections import deque
 from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
@@ -14,13 +15,14 @@ from disyunta.hybrid import local
 from disyunta.hybrid.branching import Brancher, Decision, Split, fixing, P
 from disyunta.hybrid.domains import State
 from disyunta.hybrid.evaluation import TOLERANCE
-from disyunta.hybrid.program import Solution
+from disyunta.hybrid.program import OPEN, Solution
 from disyunta.hybrid.refining import Refiner
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
 
 _MAX_COMPARED = 4
-RND = P("RND", 2)
+_LEAST_LEAP = 12
+RND, PS = P("RND", 2), P("PS", 1)
 
 
 class _Node(NamedTuple):
@@ -68,6 +70,9 @@ class Diver:
         self.guessing = False
         self._large = shop.program.plain.sum() > local.DENSE_LIMIT
         self._cutoff = inf
+        self._gaps: deque[float] = deque(maxlen=30)
+        self._margin = 0.0
+        self._leaps = 0
         self._best: Solution | None = None
         self._exact = self._compares = True
         self._near = shop.home
@@ -95,10 +100,20 @@ class Diver:
         )
         self._integrality = inf if loose else TOLERANCE
         self._compares = not program.monotone or bool(program.cost_columns) or draw.random() < 0.4
+        # Where true values have kept well above their bounds, a bound near the cut-off is hopeless.
+        self._margin = 0.0
+        if not self._exact and len(self._gaps) > 5:
+            self._margin = max(sorted(self._gaps)[int(P("Q", 0.3) * len(self._gaps))], 0.0) * min(
+                1, P("MAR", 1.5) * draw.random()
+            )
+        self._leaps = 2 if draw.random() < P("LEAP", 0.7) else 0
         self.brancher.begin()
-        root = _Node(self.shop.root, -inf, self._near, False, start)
-        stack: list[_Node | _Branch] = [_Branch(root, decision)]
         began, backing_up = self.ledger.work, False
+        state = self.shop.propagator.narrow(self.shop.root, *decision, cutoff)
+        if state and not program.monotone:
+            self.shop.relaxation.focus(state)
+        root = state and self._relax(_Node(state, -inf, self._near, False, start))
+        stack: list[_Node | _Branch] = [root] if root else []
         # The first descent may run over, or a large problem would never reach a leaf.
         while stack and self.ledger.work < began + (1 if backing_up else 5) * work:
             entry = stack.pop()
@@ -114,8 +129,12 @@ class Diver:
             return None
         state = self.shop.propagator.narrow(parent.state, *branch.decision, self._cutoff)
         node = state and self._relax(parent._replace(state=state))
-        if node is None and branch.disjunction is not None:
-            self.brancher.blame(branch.disjunction)
+        if branch.disjunction is not None:
+            if node is None:
+                self.brancher.blame(branch.disjunction, 1.0)
+            elif -inf < parent.bound < node.bound < self._cutoff:
+                share = (node.bound - parent.bound) / (self._cutoff - parent.bound)
+                self.brancher.blame(branch.disjunction, PS * share)
         return node
 
     def _relax(self, node: _Node) -> _Node | None:
@@ -143,7 +162,7 @@ class Diver:
         relaxation, table, state = self.shop.relaxation, self.shop.table, node.state
         while True:
             bound, values = relaxation.solve(state)
-            if bound > self._cutoff or bound == inf:
+            if bound > self._cutoff - self._margin or bound == inf:
                 return None
             if values is None:
                 return node._replace(values=np.clip(self._near, *state.bounds()), solved=False)
@@ -163,6 +182,8 @@ class Diver:
         """Return the children of a node, most promising first."""
         found = self.brancher.examine(node.state, node.values, self._near, self._integrality)
         if isinstance(found, Split):
+            if self._leaps and len(found.satisfied) >= _LEAST_LEAP:
+                return self._leap(node, found.satisfied)
             return self._compare(node, found)
         if node.solved:
             point = self.program.rounded(node.values)
@@ -178,6 +199,16 @@ class Diver:
             return self._refine(node, found)
         tighter = self._solve(node, *((25, 1e-8) if self._large else (3, 1e-5)))
         return self._expand(tighter, True) if tighter else []
+
+    def _leap(self, node: _Node, satisfied: Sequence[int]) -> _Children:
+        """Try first what comes of selecting at once the disjuncts that hold at the point."""
+        self._leaps -= 1
+        state, narrow = node.state, self.shop.propagator.narrow
+        for k in satisfied:
+            if state.status[k] == OPEN and self.shop.draw.random() < 0.95:
+                state = narrow(state, [2 * k]) or state
+        child = self._relax(node._replace(state=state))
+        return [child, node] if child else [node]
 
     def _compare(self, node: _Node, split: Split) -> _Children:
         """Look at the first few children, and order them by their bounds."""
@@ -202,7 +233,9 @@ class Diver:
             start = node.guide
             if start is None:
                 start = refiner.start(state, node.values, self._near, self.guessing)
-            values = refiner.solve(state, start, selection)
+            values = refiner.solve(state, start, selection, self._cutoff)
+            if values is not None and node.solved and node.guide is None:
+                self._gaps.append(shop.table.objective(values, state.status) - node.bound)
             if values is not None and self.program.atoms:
                 shop.relaxation.touch(values, state)
         if values is not None and shop.table.objective(values, state.status) <= self._cutoff:
@@ -222,7 +255,7 @@ class Diver:
         if (np.abs(rounded - values) > 1e-12).any():
             limits = [each for j in self.program.integers for each in fixing(j, rounded[j].item())]
             fixed = self.shop.propagator.narrow(state, [2 * k for k in selection], limits)
-            found = fixed and self.refiner.solve(fixed, rounded, selection)
+            found = fixed and self.refiner.solve(fixed, rounded, selection, self._cutoff)
             if found is None:
                 return
             rounded = found

@@ -54,6 +54,12 @@ def run(solver: Highs, seconds: float) -> Any:
     return solver.getModelStatus()
 
 
+def work(solver: Highs, size: int) -> int:
+    """Estimate the work of the last run of an LP with ``size`` rows and columns."""
+    steps: int = max(solver.getInfoValue("simplex_iteration_count")[1], 0)
+    return 150 + size // 2 + steps * (9 + size // 1000)
+
+
 def run_integer(solver: Highs, integers: Sequence[int], seconds: float) -> tuple[Any, bool]:
     """Solve a fresh MILP; return its status, and whether Ctrl-C cut it short."""
     kinds = np.ones(len(integers), dtype=np.uint8)

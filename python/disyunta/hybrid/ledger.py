@@ -75,14 +75,7 @@ class Ledger:
                 f"max_evaluations must be at least {self._calls}, since checking one point of this"
                 " problem calls that many Python functions"
             )
-        self.fallback = (
-            [min(max(0.0, each.lower), each.upper) for each in model.variables],
-            tuple(span[0] for span in model.spans),
-        )
-        """The point and selection to report if the search ends before it has any other."""
-        for column, variable in enumerate(model.variables):
-            if variable.values:
-                self.fallback[0][column] = variable.values[0]
+        self._selection = tuple(span[0] for span in model.spans)
 
     @property
     def _factor(self) -> float:
@@ -230,10 +223,21 @@ class Ledger:
         amounts = np.array([violation.amount for violation in answer.check.violations])
         return np.isinf(amounts).sum(), amounts[np.isfinite(amounts)].sum()
 
+    def fall_back_on(self, selection: tuple[int, ...]) -> None:
+        """Name the selection to report if the search ends before it has a point."""
+        self._selection = selection[: len(self.model.spans)]
+
+    def _fallback(self) -> tuple[list[float], tuple[int, ...]]:
+        x = [
+            each.values[0] if each.values else min(max(0.0, each.lower), each.upper)
+            for each in self.model.variables
+        ]
+        return x, self._selection
+
     def close(self, stopped: str) -> SolveResult:
         """Return the best point that passes the re-check or, failing that, the closest."""
         waiting = list(reversed(self._unchecked))
-        for point in waiting or ([] if self._answer else [self.fallback]):
+        for point in waiting or ([] if self._answer else [self._fallback()]):
             if self.evaluations + self._calls > self._budget:
                 break
             self.evaluations += self._calls

@@ -54,7 +54,7 @@ def spread(span: Interval) -> list[float]:
     """Return a few telling points of a range, which may be huge or infinite."""
     low, high = span
     if high - low < 1e4:
-        return [low + share * (high - low) for share in (0.0, 0.2, 0.5, 0.8, 1.0)]
+        return [low + share * (high - low) for share in (0.02, 0.25, 0.55, 0.9)]
     middle = min(max(0.0, low), high)
     steps = (sign * size for size in (1.0, 30.0, 1e3, 3e4) for sign in (1, -1))
     return [middle, *(middle + step for step in steps if low <= middle + step <= high)]

@@ -13,19 +13,18 @@ DENSE_LIMIT = 120
 _IMPORT_SECONDS = 1.0  # a shorter time limit could be spent on importing SciPy alone
 
 
-def solve(problem: Subproblem, draw: random.Random) -> Floats | None:
-    """Return the values of all columns at a feasible local minimum, or None if none is found."""
-    point = defined_start(problem, draw)
-    if point is None:
-        return None
-    if len(point):
-        small = len(point) <= DENSE_LIMIT and len(point) ** 2 * problem.height < 2e7
-        point = (
-            _dense(problem, point) if small and problem.nonlinear else slp.descend(problem, point)
-        )
-        if not problem.holds(point) and problem.holds(point, 1e-2):
-            slp.descend(problem, point, priced=False, steps=8)
-    return problem.best[1] if problem.best else None
+def suits_slsqp(problem: Subproblem) -> bool:
+    width = len(problem.free)
+    small = width <= DENSE_LIMIT and width**2 * problem.height < 2e7
+    hurried = (problem.ledger.limits.time_limit or _IMPORT_SECONDS) < _IMPORT_SECONDS
+    return small and problem.nonlinear and not hurried
+
+
+def by_slsqp(problem: Subproblem, point: Floats) -> None:
+    """Descend from ``point``; the problem keeps the best point."""
+    point = _dense(problem, point)
+    if not problem.holds(point) and problem.holds(point, 1e-2):
+        slp.restore(problem, point, 8)
 
 
 def _dense(problem: Subproblem, point: Floats) -> Floats:
@@ -47,7 +46,7 @@ def _dense(problem: Subproblem, point: Floats) -> Floats:
         if restored:
             return end
         restored = True
-        point = slp.descend(problem, point, priced=False, steps=12)
+        point = slp.restore(problem, point, 15)
         if not problem.holds(point, 1e-4) or not np.isfinite(problem.evaluate(point)[-1]):
             break
     return point

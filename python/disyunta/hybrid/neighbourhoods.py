@@ -1,18 +1,20 @@
 """Which choices of a solution to reconsider together.
 
 A *gene* is a disjunction or, numbered after those, an integer that no disjunction dictates. Each
-way of picking returns about ``size`` genes, beginning with ``first``.
+way of picking returns about ``size`` genes, as a rule beginning with ``first``.
 """
 
 import heapq
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from disyunta.hybrid.branching import Decision
+from disyunta.hybrid.branching import Decision, fixing
 from disyunta.hybrid.program import ALWAYS, OPEN, Solution
 from disyunta.hybrid.workshop import Workshop
+from disyunta.model.arithmetic import Floats
 
 Picker = Callable[[Solution, int, int], list[int]]
 _GENE, _COLUMN, _ROW, _CLAUSE = range(4)
@@ -48,6 +50,9 @@ class Neighbourhoods:
         self.pickers: list[Picker] = [self.linked, self.at_random]
         if any(len(genes) > 1 for genes in self.genes_at):
             self.pickers += [self.sharing_columns, self.near_in_value]
+        self._relaxed: Floats | None = None
+        if not program.monotone and (program.cost_columns or self.integers or shop.in_logic.any()):
+            self.pickers.append(self.against_relaxation)
         self._studied: Solution | None = None
         self._binding = self.genes
         self._gaps = np.empty(0)
@@ -77,6 +82,26 @@ class Neighbourhoods:
 
     def binding_gene(self) -> int:
         return self.draw.choice(self._binding)
+
+    def against_relaxation(self, solution: Solution, first: int, size: int) -> list[int]:
+        """Linked genes whose choice does not hold where the problem with no choices is best."""
+        shop = self.shop
+        if self._relaxed is None:
+            shop.relaxation.focus(shop.root)
+            values = shop.relaxation.solve(shop.root)[1]
+            self._relaxed = shop.table.completed(
+                shop.home if values is None else values, shop.root.status
+            )
+        gaps = (
+            shop.distances.at(self._relaxed, 0.0)[list(solution.selection)]
+            if self.disjunctions
+            else []
+        )
+        moves = np.abs(self._relaxed - solution.values)[self.integers]
+        is_disputed = (np.concatenate([gaps, moves]) > 1e-6).tolist()
+        disputed = [gene for gene in self.genes if is_disputed[gene]] or [first]
+        near = self.linked(solution, self.draw.choice(disputed), min(4 * size, len(self.genes)))
+        return _first(size, [gene for gene in near if is_disputed[gene]] + near)
 
     def at_random(self, solution: Solution, first: int, size: int) -> list[int]:
         binding = self.draw.sample(self._binding, min(size, len(self._binding)))
@@ -180,9 +205,7 @@ class Neighbourhoods:
             )
         ]
 
-    def keep_others(
-        self, solution: Solution, free: Iterable[int], integers: bool = True
-    ) -> Decision:
+    def keep_others(self, solution: Solution, free: Iterable[int]) -> Decision:
         """Return the decision that keeps every gene of ``solution`` but those in ``free``.
 
         Where another disjunct also holds, and at no more cost, it may be kept instead.
@@ -190,6 +213,9 @@ class Neighbourhoods:
         self.study(solution)
         kept = np.ones(len(self.columns), dtype=bool)
         kept[list(free)] = False
+        # Integers often only follow the other choices, and keeping them would then keep those too.
+        if self.disjunctions and self.draw.random() < 0.5:
+            kept[self.disjunctions :] = False
         literals: list[int] = []
         if self.disjunctions:
             distances, gaps = self.shop.distances, self._gaps
@@ -199,12 +225,8 @@ class Neighbourhoods:
                 self.shop.in_logic | (score[loosest] > 0), solution.selection, loosest
             )
             literals = (2 * chosen[kept[: self.disjunctions]]).tolist()
-        limits = [
-            (2 * column + end, sign * solution.values[column].item())
-            for column, keep in zip(self.integers, kept[self.disjunctions :], strict=True)
-            if keep and integers
-            for end, sign in ((0, 1), (1, -1))
-        ]
+        columns = compress(self.integers, kept[self.disjunctions :].tolist())
+        limits = [each for j in columns for each in fixing(j, solution.values[j].item())]
         self.shop.ledger.spend(100 + len(kept) // 4)
         return Decision(literals, limits)
 

@@ -21,7 +21,7 @@ class Operation:
 
     opaque = False
     """Whether it is a user's function: costly, and to be given whole numbers for integers."""
-    singular_at_zero = False
+    singular_at_zero = steep_at_zero = False
 
     def value(self, args: Sequence[float]) -> float:
         raise NotImplementedError
@@ -68,6 +68,10 @@ class Power(Operation):
     @property
     def singular_at_zero(self) -> bool:  # type: ignore[override]
         return self.exponent < 0
+
+    @property
+    def steep_at_zero(self) -> bool:  # type: ignore[override]
+        return self.exponent < 1
 
     def value(self, args: Sequence[float]) -> float:
         return math.pow(args[0], self.exponent)
@@ -139,7 +143,7 @@ class _Exp(Operation):
 
 
 class _Log(Operation):
-    singular_at_zero = True
+    singular_at_zero = steep_at_zero = True
 
     def value(self, args: Sequence[float]) -> float:
         return math.log(args[0])

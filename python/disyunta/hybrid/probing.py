@@ -14,15 +14,16 @@ from disyunta.hybrid.domains import Propagator, State
 from disyunta.hybrid.operations import CONVEX
 from disyunta.hybrid.program import ALWAYS, FALSE, LinearRow, Program, Terms
 
-_PIECES = 4
+_PIECES = 2
 _MAX_DRIVERS = 6
 
 
 class Findings(NamedTuple):
-    """The tightened root, lines for the relaxation, and the curvature of each atom."""
+    """The tightened root, lines by the atoms, floors under open disjunctions, and curvatures."""
 
     root: State
     lines: list[LinearRow]
+    floors: list[tuple[int, LinearRow]]
     curvature: dict[int, int]
 
 
@@ -30,6 +31,7 @@ def probe(program: Program, propagator: Propagator, root: State) -> Findings | N
     """Return the findings, or None if they leave some disjunction with no disjunct."""
     pushes = _pushes(program)
     found: list[LinearRow | None] = []
+    floors: list[tuple[int, LinearRow]] = []
     curvature: dict[int, int] = {}
     limits: list[tuple[int, float]] = []
     impossible: list[int] = []
@@ -44,7 +46,7 @@ def probe(program: Program, propagator: Propagator, root: State) -> Findings | N
                     propagator.add_limit(owner, side, box.low[side])
 
     study_atoms(ALWAYS, root)
-    for span in program.spans:
+    for d, span in enumerate(program.spans):
         if not any(program.atoms_of[k] or _is_priced(program, k) for k in span):
             continue
         boxes = {}
@@ -56,9 +58,9 @@ def probe(program: Program, propagator: Propagator, root: State) -> Findings | N
                 impossible.append(2 * k + 1)
         if boxes:
             limits.extend(_common_limits(program, boxes))
-            found.extend(_cost_floors(program, boxes))
+            floors.extend((d, row) for row in _cost_floors(program, boxes))
     tightened = propagator.narrow(root, impossible, limits)
-    return tightened and Findings(tightened, [row for row in found if row], curvature)
+    return tightened and Findings(tightened, [row for row in found if row], floors, curvature)
 
 
 def _pushes(program: Program) -> dict[int, set[int]]:

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.hybrid import local
+from disyunta.hybrid import local, slp
 from disyunta.hybrid.domains import State
 from disyunta.hybrid.ledger import Stop
 from disyunta.hybrid.operations import Power
@@ -14,6 +14,18 @@ from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
 
 _CACHED_VALUES = 4_000_000
+_SLOW = 10_000
+
+
+class _Average:
+    """The mean of the last twenty values or so."""
+
+    def __init__(self) -> None:
+        self.mean, self._count = 0.0, 0
+
+    def add(self, value: float) -> None:
+        self._count = min(self._count + 1, 20)
+        self.mean += (value - self.mean) / self._count
 
 
 class Refiner:
@@ -27,8 +39,7 @@ class Refiner:
             for atom in shop.program.atoms.values()
             if isinstance(atom.operation, Power) and 0 < atom.operation.exponent < 1
         ]
-        self._solves = 0
-        self.typical_work = 0.0
+        self.work, self._slsqp_work, self._slp_work = _Average(), _Average(), _Average()
 
     def _key(self, state: State) -> int:
         sides = [state.low[2 * j + end] for j in self.program.integers for end in (0, 1)]
@@ -57,19 +68,22 @@ class Refiner:
                 start[moved] = local.scatter(start[moved], lower[moved], upper[moved], 0.5, draw)
         return start
 
-    def solve(self, state: State, start: Floats, selection: tuple[int, ...]) -> Floats | None:
+    def solve(
+        self, state: State, start: Floats, selection: tuple[int, ...], cutoff: float
+    ) -> Floats | None:
         """Return a feasible local minimum, with the integers that are not fixed relaxed."""
         shop, began = self.shop, self.shop.ledger.work
         problem = Subproblem(shop.table, state, start, shop.ledger)
         try:
-            values = local.solve(problem, shop.draw)
+            point = local.defined_start(problem, shop.draw)
+            if point is not None and len(point):
+                self._descend(problem, point, cutoff)
         except (Stop, KeyboardInterrupt):
             if problem.best:
                 objective, reached = problem.best
                 shop.ledger.remember(Solution(objective, self.program.rounded(reached), selection))
             raise
-        self._solves += 1
-        self.typical_work += (shop.ledger.work - began - self.typical_work) / min(self._solves, 20)
+        self.work.add(shop.ledger.work - began)
         if len(self._cache) * (self.program.width + 40) > _CACHED_VALUES:
             self._cache.clear()
         key = self._key(state)
@@ -77,4 +91,20 @@ class Refiner:
         if problem.best and problem.best[0] < best:
             best, kept = problem.best
         self._cache[key] = visits + 1, best, kept
-        return values
+        return problem.best[1] if problem.best else None
+
+    def _descend(self, problem: Subproblem, point: Floats, cutoff: float) -> None:
+        """SLSQP is the more exact. SLP is far quicker where optima are vertices, so both are tried."""
+        ledger, dense, sparse = self.shop.ledger, self._slsqp_work.mean, self._slp_work.mean
+        began, suits = ledger.work, local.suits_slsqp(problem)
+        slow = dense > _SLOW and not self.program.has_functions
+        if suits and not (
+            slow and self.shop.draw.random() < 0.9 * dense**3 / (dense**3 + sparse**3)
+        ):
+            local.by_slsqp(problem, point)
+            self._slsqp_work.add(ledger.work - began)
+            return
+        slp.descend(problem, point)
+        self._slp_work.add(ledger.work - began)
+        if suits and problem.best and problem.best[0] <= cutoff < inf:
+            local.by_slsqp(problem, problem.best[1][problem.free])

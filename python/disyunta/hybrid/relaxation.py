@@ -4,6 +4,7 @@ A disjunct's rows are switched on and off by their limits, so the rows of open d
 simply absent. Atoms are held by tangents, which are pooled as the search finds them.
 """
 
+from itertools import compress
 from math import inf
 
 import numpy as np
@@ -34,51 +35,90 @@ class Relaxation:
             presolve="off",
             primal_feasibility_tolerance=1e-9,
             simplex_dual_edge_weight_strategy=1,
+            dual_simplex_cost_perturbation_multiplier=0.0,
+            simplex_iteration_limit=2000 + 20 * (program.width + len(program.rows)),
         )
-        self._limits = np.empty((2, 0))
+        # The pool of all rows. HiGHS holds only those that were wanted lately, some switched off.
+        self._rows: list[LinearRow] = []
         self._owner = np.empty(0, dtype=np.int64)
-        self._on = np.empty(0, dtype=bool)
         self._last_used = np.empty(0, dtype=np.int64)
+        self._useful = np.empty(0, dtype=bool)
+        self._held = np.empty(0, dtype=np.int64)
+        self._on = np.empty(0, dtype=bool)
         self._solves = 0
-        rows = [row for row in program.rows if len(row.terms) > 1]
-        self._add([row for row in rows if _is_tame(row)] + findings.lines)
-        self._permanent = len(self._owner)
-        self._room = 60 + 3 * len(program.atoms)
+        self._floored = np.array([d for d, _ in findings.floors], dtype=np.int64)
+        self._firsts = [span.start for span in program.spans]
+        self._add([row for _, row in findings.floors])
+        self._add([row for row in program.rows if len(row.terms) > 1 and _is_tame(row)])
+        self._add(findings.lines)
+        self._permanent = len(self._rows)
+        self._room = 40 + 2 * len(program.atoms)
 
     def _add(self, rows: list[LinearRow]) -> None:
-        if rows and highs.add_rows(self._solver, rows):
-            limits = [[row.lower for row in rows], [row.upper for row in rows]]
-            self._limits = np.concatenate([self._limits, limits], axis=1)
+        if rows:
+            self._rows += rows
             self._owner = np.concatenate([self._owner, [row.owner for row in rows]])
-            self._on = np.concatenate([self._on, [True] * len(rows)])
             self._last_used = np.concatenate([self._last_used, [self._solves] * len(rows)])
+            self._useful = np.concatenate([self._useful, [True] * len(rows)])
+
+    def focus(self, state: State) -> None:
+        """Shed what the completions of ``state`` will not need, and tangents that lie idle."""
+        status = np.frombuffer(state.status, dtype=np.uint8)
+        if len(self._floored):
+            selected = status[: len(self.program.disjunction_of)] == TRUE
+            decided = np.logical_or.reduceat(selected, self._firsts)
+            self._useful[: len(self._floored)] = ~decided[self._floored]
+        cuts = np.flatnonzero(self._useful[self._permanent :]) + self._permanent
+        if len(cuts) > self._room:
+            oldest = np.argsort(self._last_used[cuts], kind="stable")
+            self._useful[cuts[oldest[: len(cuts) - 3 * self._room // 4]]] = False
+        # Only rows that are already off go, since deleting a binding one would lose the basis.
+        gone = ~self._on & ~(self._useful & (status[self._owner] == TRUE))[self._held]
+        if gone.sum() > 10:
+            self._solver.deleteRows(int(gone.sum()), np.flatnonzero(gone))
+            self._held, self._on = self._held[~gone], self._on[~gone]
+            kept = self._useful.copy()
+            kept[: self._permanent] = kept[self._held] = True
+            self._held = (np.cumsum(kept) - 1)[self._held]
+            self._rows = list(compress(self._rows, kept.tolist()))
+            self._owner, self._last_used = self._owner[kept], self._last_used[kept]
+            self._useful = self._useful[kept]
+
+    def _switch(self, state: State) -> None:
+        solver = self._solver
+        lower, upper = state.bounds()
+        moved = np.flatnonzero((lower != self._lower) | (upper != self._upper))
+        solver.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
+        self._lower, self._upper = lower, upper
+        wanted = self._useful & (np.frombuffer(state.status, dtype=np.uint8)[self._owner] == TRUE)
+        on = wanted[self._held]
+        for place in np.flatnonzero(on != self._on).tolist():
+            row = self._rows[self._held[place]]
+            solver.changeRowBounds(place, *((row.lower, row.upper) if on[place] else (-inf, inf)))
+        self._on = on
+        wanted[self._held] = False
+        new = np.flatnonzero(wanted)
+        if len(new) and highs.add_rows(solver, [self._rows[i] for i in new.tolist()]):
+            self._held = np.concatenate([self._held, new])
+            self._on = np.concatenate([on, wanted[new]])
+        self.ledger.spend(60 + 3 * len(new))
 
     def solve(self, state: State) -> tuple[float, Floats | None]:
         """Return the bound and its point: infinity if infeasible, minus infinity if unknown."""
         solver = self._solver
         self.ledger.count()
-        lower, upper = state.bounds()
-        moved = np.flatnonzero((lower != self._lower) | (upper != self._upper))
-        solver.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
-        self._lower, self._upper = lower, upper
-        on = np.frombuffer(state.status, dtype=np.uint8)[self._owner] == TRUE
-        for row in np.flatnonzero(on != self._on).tolist():
-            limits = self._limits[:, row].tolist() if on[row] else (-inf, inf)
-            solver.changeRowBounds(row, *limits)
-        self._on = on
+        self._switch(state)
         status = highs.run(solver, self.ledger.seconds_left)
         self._solves += 1
-        size = len(on) + len(lower)
-        steps = max(solver.getInfoValue("simplex_iteration_count")[1], 0)
-        self.ledger.spend(150 + size // 2 + steps * (4 + size // 60))
+        self.ledger.spend(highs.work(solver, len(self._held) + self.program.width))
         if status == highs.INFEASIBLE:
             return inf, None
         if status != highs.OPTIMAL:
             solver.clearSolver()
             return -inf, None
         solution = solver.getSolution()
-        if len(on) > self._permanent:
-            self._last_used[np.flatnonzero(solution.row_dual)] = self._solves
+        if len(self._rows) > self._permanent:
+            self._last_used[self._held[np.flatnonzero(solution.row_dual)]] = self._solves
         bound = solver.getObjectiveValue() / self._scale + self.program.objective.constant
         return bound, np.array(solution.col_value)
 
@@ -117,6 +157,8 @@ class Relaxation:
             return lines.tangent(atom, curvature, at)
         low, high = state.span(atom.args[0])
         point = min(max(at[0], low), high)
+        if atom.operation.steep_at_zero and low >= 0:
+            point = max(point, 1e-3 * min(high, 1.0))
         middle = (
             min(max(1.0, low + 0.01 * min(high - low, 1)), high) if low > -inf else min(0, high)
         )
@@ -126,18 +168,7 @@ class Relaxation:
             point = middle + 0.5 * (point - middle)
         return None
 
-    def tidy(self) -> None:
-        """Drop the tangents that have been idle longest, if there are too many."""
-        spare = len(self._owner) - self._permanent - self._room
-        if spare > 0:
-            oldest = np.argsort(self._last_used[self._permanent :], kind="stable")
-            gone = np.sort(oldest[: spare + self._room // 2]) + self._permanent
-            self._solver.deleteRows(len(gone), gone)
-            self._limits = np.delete(self._limits, gone, axis=1)
-            self._owner, self._on = np.delete(self._owner, gone), np.delete(self._on, gone)
-            self._last_used = np.delete(self._last_used, gone)
-
 
 def _is_tame(row: LinearRow) -> bool:
     """Whether HiGHS would take the row as it is; a relaxation may go without the others."""
-    return all(1e-9 < abs(a) < 1e14 for _, a in row.terms)
+    return all(1e-9 < abs(a) < 1e14 for _, a in row.terms) and row.lower < 1e19 > -row.upper

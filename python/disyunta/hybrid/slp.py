@@ -1,10 +1,11 @@
-"""A Subproblem by successive LPs in a trust region.
+"""A Subproblem by successive LPs.
 
 Every row is elastic, so this starts from anywhere and ends at the least violation if no point is
 feasible. It is sparse, and so also serves where SLSQP's dense algebra would be too slow.
 """
 
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,63 +13,75 @@ from disyunta.hybrid import highs
 from disyunta.hybrid.subproblem import Subproblem
 from disyunta.model.arithmetic import Floats
 
-_HEAVIEST = 1e7
+_PENALTY = 1e4  # of a unit of violation in the LPs, where a unit step gains at most 1
 
 
-def descend(problem: Subproblem, start: Floats, *, priced: bool = True, steps: int = 80) -> Floats:
-    """Return a local minimum of the objective, or with ``priced`` false of the violation alone."""
-    point, units = start, problem.units(start)
-    scales = problem.row_scales(point, units)
-    linear = _Linearisation(problem, units, scales)
-    radius, previous = np.ones(len(point)), np.zeros(len(point))
-    penalty = 30.0
+def restore(problem: Subproblem, start: Floats, steps: int) -> Floats:
+    """Return a point near ``start`` that is feasible, or locally the least violated."""
+    return _Linearisation(problem, start, priced=False).restore(start, steps)
 
-    def merit(at: Floats) -> float:
-        objective = problem.evaluate(at)[-1] / scales[-1] if priced else 0.0
-        return float(np.fmin(objective + penalty * (problem.excess(at) / scales[:-1]).sum(), inf))
 
-    level = merit(point)
+def descend(problem: Subproblem, start: Floats, steps: int = 60) -> Floats:
+    """Return a local minimum, by steps in a trust region that are each pulled back to the rows."""
+    mender = _Linearisation(problem, start, priced=False)
+    point = mender.restore(start, 25)
+    if not problem.holds(point, 1e-5):
+        return point
+    linear = _Linearisation(problem, point, priced=True)
+    radius = np.full(len(point), 0.3 if problem.nonlinear else inf)
+    previous = np.zeros(len(point))
     for _ in range(steps):
-        if not priced and problem.holds(point):
+        objective, violation = linear.objective(point), linear.violation(point)
+        step = linear.step(point, radius, min(radius.max(), 1.0))
+        if step is None:
             break
-        found = linear.step(point, radius, penalty, priced)
-        if found is None:
+        gain = step.multiplier * violation - step.change
+        if gain < 2e-9 * abs(objective) + 1e-13:
             break
-        step, gain, left_over = found
-        if gain < 1e-11 * (1 + abs(level)) or radius.max() < 1e-10:
-            if problem.holds(point) or not priced or penalty >= _HEAVIEST:
+        level = objective + step.multiplier * violation
+        trial = linear.moved(point, step.move)
+        for mended in range(3):
+            reached = linear.objective(trial) + step.multiplier * linear.violation(trial)
+            ratio = (level - reached) / gain
+            if ratio > 0.5 or mended == 2 or not linear.objective(trial) < level:
                 break
-            if not left_over:
-                break
-            penalty *= 100
-            radius, level = np.maximum(radius, 0.01), merit(point)
-            continue
-        trial = np.clip(point + units * step, problem.lower, problem.upper)
-        reached = merit(trial)
-        ratio = (level - reached) / gain
+            trial = mender.restore(trial, 1)
         if not ratio > 0.01:
-            radius = np.minimum(radius, 0.3 * np.abs(step).max())
+            radius = np.minimum(radius, 0.25 * np.abs(step.move).max())
             continue
-        radius[step * previous < 0] *= 0.5
-        if ratio > 0.6:
-            radius[(step * previous >= 0) & (np.abs(step) > 0.99 * radius)] *= (
-                3 if ratio > 0.9 else 2
-            )
-        point, level, previous = trial, reached, step
-    return point
+        radius[step.move * previous < 0] *= 0.4
+        if ratio > 0.5:
+            onward = (step.move * previous >= 0) & (np.abs(step.move) > 0.99 * radius)
+            radius[onward] *= 4 if ratio > 0.95 else 1.5
+        point, previous = trial, step.move
+    return mender.restore(point, 8)
+
+
+class _Step(NamedTuple):
+    """A move in scaled units, the objective's change, the violation left, and a price for it."""
+
+    move: Floats
+    change: float
+    violation: float
+    multiplier: float
 
 
 class _Linearisation:
-    """The LP at a point, in scaled steps, with two slack columns for each row."""
+    """The LP at a point. Its columns are moves up, moves down, and two slacks for each row.
 
-    def __init__(self, problem: Subproblem, units: Floats, scales: Floats) -> None:
-        self.problem, self.units, self.scales = problem, units, scales
+    Moving has a price, which is all that counts unless the LP is ``priced`` with the objective.
+    """
+
+    def __init__(self, problem: Subproblem, near: Floats, *, priced: bool) -> None:
+        self.problem, self.priced = problem, priced
+        self.units = problem.units(near)
+        self.scales = problem.row_scales(near, self.units)
         row, column, _ = problem.pattern
-        self.factors = units[column] / scales[row]
-        width, height = len(units), problem.height
-        slack_rows = np.tile(np.arange(height), 2)
-        total = width + 2 * height
-        keys = np.concatenate([row * total + column, slack_rows * total + np.arange(width, total)])
+        self.factors = self.units[column] / self.scales[row]
+        width, height = len(near), problem.height
+        self.total = total = 2 * (width + height)
+        slacks = np.tile(np.arange(height), 2) * total + np.arange(2 * width, total)
+        keys = np.concatenate([row * total + column, row * total + column + width, slacks])
         self.slack_entries = np.repeat([1.0, -1.0], height)
         unique, self.places = np.unique(keys, return_inverse=True)
         self.columns = (unique % total).astype(np.int32)
@@ -78,45 +91,77 @@ class _Linearisation:
             np.zeros(total),
             np.full(total, inf),
             presolve="off",
-            primal_feasibility_tolerance=1e-10,
             dual_feasibility_tolerance=1e-9,
+            simplex_dual_edge_weight_strategy=1,
         )
         self.basis = None
 
-    def step(
-        self, point: Floats, radius: Floats, penalty: float, priced: bool
-    ) -> tuple[Floats, float, bool] | None:
-        """Return the best step, the gain it promises, and whether it leaves rows violated."""
-        problem, solver, scales = self.problem, self.solver, self.scales[:-1]
+    def objective(self, point: Floats) -> float:
+        return float(np.fmin(self.problem.evaluate(point)[-1] / self.scales[-1], inf))
+
+    def violation(self, point: Floats) -> float:
+        return float(np.fmin((self.problem.excess(point) / self.scales[:-1]).sum(), inf))
+
+    def moved(self, point: Floats, move: Floats) -> Floats:
+        return np.clip(point + self.units * move, self.problem.lower, self.problem.upper)
+
+    def restore(self, point: Floats, steps: int) -> Floats:
+        """Newton's method on the rows, by the shortest moves."""
+        radius = np.full(len(point), inf)
+        violation = self.violation(point)
+        for _ in range(steps):
+            if violation == inf or self.problem.holds(point):
+                break
+            step = self.step(point, radius, min(violation, 1.0))
+            if step is None or step.violation > 0.999 * violation:
+                break
+            for share in (1.0, 0.4, 0.1, 0.01):
+                trial = self.moved(point, share * step.move)
+                if (reached := self.violation(trial)) < violation and self.objective(trial) < inf:
+                    point, violation = trial, reached
+                    break
+            if share < 1:
+                radius[:] = share * np.abs(step.move).max()
+            radius *= 2
+        return point
+
+    def step(self, point: Floats, radius: Floats, zoom: float) -> _Step | None:
+        """Solve the LP, in units of ``zoom`` so that its tolerances shrink with the moves."""
+        problem, solver = self.problem, self.solver
         width, height, count = len(point), problem.height, self.starts[-1]
-        entries = np.concatenate([problem.jacobian(point) * self.factors, self.slack_entries])
-        entries = np.clip(np.bincount(self.places, entries), -1e12, 1e12)
-        prices = np.full(width + 2 * height, penalty)
-        prices[:width] = 0.0
-        prices[self.columns[count:]] = entries[count:] * priced
-        rows = problem.evaluate(point)[:-1]
+        rows, zoom = problem.evaluate(point)[:-1], max(zoom, 1e-9)
         if not np.isfinite(rows).all():
             return None
-        solver.deleteRows(solver.getNumRow(), np.arange(solver.getNumRow()))
-        lower, upper = (problem.row_lower - rows) / scales, (problem.row_upper - rows) / scales
-        solver.addRows(
-            height, lower, upper, count, self.starts[:-1], self.columns[:count], entries[:count]
+        slopes = problem.jacobian(point) * self.factors
+        entries = np.bincount(self.places, np.concatenate([slopes, -slopes, self.slack_entries]))
+        entries = np.clip(entries, -1e12, 1e12)
+        gradient = np.zeros(self.total)
+        gradient[self.columns[count:]] = entries[count:] * self.priced
+        prices = gradient + (1e-8 if self.priced else 1.0)
+        prices[2 * width :] = _PENALTY
+        lower, upper = (np.array([problem.row_lower, problem.row_upper]) - rows) / self.scales[:-1]
+        room = np.minimum(
+            np.array([problem.upper - point, point - problem.lower]) / self.units, radius
         )
-        solver.changeColsCost(len(prices), np.arange(len(prices)), prices)
+        solver.deleteRows(solver.getNumRow(), np.arange(solver.getNumRow()))
+        solver.addRows(
+            height, lower / zoom, upper / zoom, count, self.starts[:-1], self.columns, entries
+        )
+        solver.changeColsCost(self.total, np.arange(self.total), prices)
         solver.changeColsBounds(
-            width,
-            np.arange(width),
-            np.maximum((problem.lower - point) / self.units, -radius),
-            np.minimum((problem.upper - point) / self.units, radius),
+            2 * width, np.arange(2 * width), np.zeros(2 * width), room.ravel() / zoom
         )
         if self.basis is not None:
             solver.setBasis(self.basis)
         status = highs.run(solver, problem.ledger.seconds_left)
-        steps = max(solver.getInfoValue("simplex_iteration_count")[1], 0)
-        problem.ledger.spend(400 + len(prices) + steps * (5 + len(prices) // 60))
+        problem.ledger.spend(250 + highs.work(solver, self.total // 2 + height))
         if status != highs.OPTIMAL:
             return None
-        self.basis = solver.getBasis()
-        solution = np.array(solver.getSolution().col_value)
-        gain = penalty * (problem.excess(point) / scales).sum() - (prices * solution).sum()
-        return solution[:width], float(gain), bool(solution[width:].sum() > 1e-10)
+        self.basis, solution = solver.getBasis(), solver.getSolution()
+        values = zoom * np.array(solution.col_value)
+        return _Step(
+            values[:width] - values[width : 2 * width],
+            float((gradient * values).sum()),
+            float(values[2 * width :].sum()),
+            1.5 * float(np.abs(solution.row_dual).max(initial=1e-3)),
+        )

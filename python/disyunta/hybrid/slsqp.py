@@ -1,5 +1,6 @@
 """A Subproblem through SciPy's SLSQP, scaled and without its dependent equalities."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -22,15 +23,13 @@ def descend(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
     scales = problem.row_scales(start, units)
     places = problem.pattern.row * width + problem.pattern.column
     factors = units[problem.pattern.column] / scales[problem.pattern.row]
-    work = 30 + width * width * (width + height) // 400
-    last: dict[bytes, Floats] = {}
+    work = 70 + width * width * (width + height) // 1000
 
+    @_remembering
     def rows(z: Floats) -> Floats:
-        if (key := z.tobytes()) not in last:
-            last.clear()
-            last[key] = problem.evaluate(start + units * z) / scales
-        return last[key]
+        return problem.evaluate(start + units * z) / scales
 
+    @_remembering
     def jacobian(z: Floats) -> Floats:
         problem.ledger.spend(work)
         entries = problem.jacobian(start + units * z) * factors
@@ -67,10 +66,23 @@ def descend(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
         constraints=[
             each for each, its in zip(constraints, (equal, sided), strict=True) if len(its)
         ],
-        options={"ftol": 1e-11, "maxiter": 60 + 3 * width},
+        options={"ftol": 1e-10, "maxiter": 60 + 3 * width},
     )
     end = np.clip(start + units * result.x, problem.lower, problem.upper)
     return (end, bool(result.success)) if np.isfinite(end).all() else (start, False)
+
+
+def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """SciPy asks for the objective and each kind of row apart, at the same point."""
+    last: dict[bytes, Floats] = {}
+
+    def remembered(z: Floats) -> Floats:
+        if (key := z.tobytes()) not in last:
+            last.clear()
+            last[key] = function(z)
+        return last[key]
+
+    return remembered
 
 
 def _independent(rows: Indices, jacobian: Floats) -> Indices:
