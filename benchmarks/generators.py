@@ -1,6 +1,6 @@
 """Seeded families of problems for ``solve``, other than those it is timed on.
 
-``python -m benchmarks.generators FOLDER`` writes them as files, with SCIP's best value as reference.
+``python -m benchmarks.generators FOLDER`` writes them, with SCIP's best value as reference.
 """
 
 import argparse
@@ -55,7 +55,8 @@ def unit_commitment(draw: Random, size: int) -> Problem:
     hours, tops = range(6 * size), [10 * draw.randint(8, 40) for _ in range(2 + 2 * size)]
     starts = []
     for g, top in enumerate(tops):
-        cost = f"{draw.randint(150, 700)} + {draw.uniform(14, 26):.2f}*P + {draw.uniform(1, 8):.1f}e-3*P^2"
+        cost = f"{draw.randint(150, 700)} + {draw.uniform(14, 26):.2f}*P"
+        cost += f" + {draw.uniform(1, 8):.1f}e-3*P^2"
         start_cost = draw.randint(100, 900)
         for t in hours:
             n, before = f"{g}_{t}", f"{g}_{t - 1}"

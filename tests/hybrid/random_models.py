@@ -66,7 +66,7 @@ def valid_selections(problem):
 
 
 def grid_optimum(problem):
-    """The best value, to be minimised, on a grid that avoids whole numbers; inf if there is none."""
+    """The best value, to be minimised, on a grid that avoids whole numbers; else inf."""
     model = freeze(problem)
     axes = np.linspace(-3.987, 3.991, 41), np.linspace(0.013, 4.993, 27), range(-2, 4), [-1, 0.5, 4]
     x = [axis.ravel().astype(float) for axis in np.meshgrid(*axes)]

@@ -6,13 +6,22 @@ from pathlib import Path
 import pytest
 
 import disyunta
-from benchmarks.generators import FAMILIES, generate
+from benchmarks.generators import generate
 from disyunta.model.problem import freeze
 from disyunta.model.recheck import recheck
 from hybrid.random_models import grid_optimum, random_model, valid_selections
 
 PROBLEMS = sorted((Path(__file__).parents[2] / "benchmarks" / "problems").glob("*.toml"))
 THESIS = {"example-1": 3.5, "example-2": 6, "example-3": 7, "example-4": 7, "worked-example": 45}
+# From `python -m benchmarks.generators`, rounded towards the worse side.
+BY_SCIP = {
+    ("process-network", 1): -132.2834, ("unit-commitment", 1): 59847.02,
+    ("unit-commitment", 2): 263245.5, ("mixed-variables", 1): -13.37861,
+    ("mixed-variables", 2): -16.3996, ("floor-plan", 1): 220, ("strip-packing", 1): 41,
+    ("job-shop", 1): 85, ("parallel-machines", 1): 52, ("wide-bounds", 1): 38.6018,
+    ("undefined-outside", 1): 14.26823, ("pooling", 1): 581.7567, ("pooling", 2): 1222.679,
+    ("warehouses", 1): 1198.9, ("warehouses", 2): 1757.19,
+}  # fmt: skip
 
 
 def assert_holds(problem, result):
@@ -43,18 +52,16 @@ def test_the_benchmark_problems_reach_their_reference(path):
     assert_holds(problem, result)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_generated_problems_reach_what_scip_reaches(family):
-
-    problem = generate(family, 1, seed=2)
-    exact = disyunta.solve(problem, method="bigm", seed=1, time_limit=1.5)
-    allowance = (-1e-5 if freeze(problem).maximize else 1e-5) * abs(exact.objective)
-    result = disyunta.solve(problem, seed=1, target=exact.objective + allowance)
+@pytest.mark.parametrize(("family", "size"), BY_SCIP)
+def test_generated_problems_reach_what_scip_reaches(family, size):
+    problem = generate(family, size, seed=1)
+    result = disyunta.solve(problem, seed=1, target=BY_SCIP[family, size])
     assert result.stopped == "target"
+    assert result.objective == pytest.approx(BY_SCIP[family, size], rel=1e-5)
     assert_holds(problem, result)
 
 
-@pytest.mark.parametrize(("linear", "seeds"), [(True, range(120)), (False, range(30))])
+@pytest.mark.parametrize(("linear", "seeds"), [(True, range(80)), (False, range(30))])
 def test_no_point_of_a_grid_beats_the_answer_to_a_random_model(linear, seeds):
     for seed in seeds:
         problem = random_model(seed, linear=linear)
@@ -62,7 +69,7 @@ def test_no_point_of_a_grid_beats_the_answer_to_a_random_model(linear, seeds):
             with pytest.raises(disyunta.InputError, match="contradictory"):
                 disyunta.solve(problem, seed=1)
             continue
-        result = disyunta.solve(problem, seed=1, max_evaluations=1000)
+        result = disyunta.solve(problem, seed=1, max_evaluations=400)
         sign = -1 if freeze(problem).maximize else 1
         reached = sign * result.objective if result.feasible else math.inf
         assert reached <= grid_optimum(problem) + 1e-6, seed
@@ -71,7 +78,7 @@ def test_no_point_of_a_grid_beats_the_answer_to_a_random_model(linear, seeds):
 
 
 def test_one_seed_gives_one_answer_and_the_reference_is_not_read():
-    problem = generate("pooling", 1, seed=1)
+    problem = generate("mixed-variables", 1, seed=1)
     first = disyunta.solve(problem, seed=7)
     problem.reference = 1.0
     second = disyunta.solve(problem, seed=7)

@@ -119,7 +119,8 @@ def test_an_interrupt_in_a_function_returns_the_best_point_so_far():
     "options",
     [
         {"time_limit": 0}, {"time_limit": math.nan}, {"target": "3"}, {"max_evaluations": 0},
-        {"seed": -1}, {"method": "big-m"}, {"callback": 3}, {"max_evaluations": 9, "method": "hull"},
+        {"seed": -1}, {"method": "big-m"}, {"callback": 3},
+        {"max_evaluations": 9, "method": "hull"},
     ],
 )  # fmt: skip
 def test_a_bad_option_is_named(options):

@@ -6,14 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.hybrid.domains import State
 from disyunta.hybrid.program import FALSE, OPEN, TRUE
+from disyunta.hybrid.state import State
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
 
-import os
-
-P = lambda n, d: float(os.environ.get(n, d))
 _NOISE = 0.5
 
 
@@ -94,7 +91,9 @@ class Brancher:
         else:
             return tuple(distances.least(gaps).tolist())
         alive = [k for k in self.program.spans[d] if state.status[k] == OPEN]
-        alive.sort(key=lambda k: (max(gaps[k], 0.0) + 1e-9) * (1 + _NOISE * shop.draw.random()))
+        alive.sort(
+            key=lambda k: (max(float(gaps[k]), 0.0) + 1e-9) * (1 + _NOISE * shop.draw.random())
+        )
         satisfied = distances.least(gaps)[waiting].tolist() if len(waiting) else ()
         return Split([Decision((2 * k,)) for k in alive], d, satisfied)
 

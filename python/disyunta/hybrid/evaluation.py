@@ -13,7 +13,7 @@ from disyunta.hybrid.program import ALWAYS, FALSE, TRUE, Affine, Atom, LinearRow
 from disyunta.model.arithmetic import Floats, Indices, Mask
 
 TOLERANCE = 1e-9
-"""How far a row may be off, for each unit of its size. The re-check allows a thousand times more."""
+"""How far a row may be off, for each unit of its size. The re-check allows 1000 times more."""
 _STEP = 1e-7  # of a finite difference, relative to the argument
 
 
@@ -183,7 +183,8 @@ class Distances:
 
     def __init__(self, program: Program) -> None:
         halves: list[list[tuple[int, float]]] = []
-        limits, starts, costs = [], [], []
+        limits: list[float] = []
+        starts, costs = [], []
         for rows in program.rows_of[:-1]:
             starts.append(len(limits))
             for row in rows or [LinearRow((), -inf, 0.0, ALWAYS)]:

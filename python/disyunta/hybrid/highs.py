@@ -1,5 +1,6 @@
 """HiGHS, silent, on one thread and within the time limit."""
 
+import math
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -37,6 +38,12 @@ def create(prices: Floats, lower: Floats, upper: Floats, **options: object) -> H
     return solver
 
 
+def is_tame(row: LinearRow) -> bool:
+    """Whether HiGHS would take a row as it is, without dropping or refusing any of its numbers."""
+    limits = all(abs(limit) < 1e19 or math.isinf(limit) for limit in (row.lower, row.upper))
+    return limits and all(1e-9 < abs(a) < 1e14 for _, a in row.terms)
+
+
 def add_rows(solver: Highs, rows: Sequence[LinearRow]) -> bool:
     """Add rows, and return whether HiGHS took them."""
     starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
@@ -54,10 +61,15 @@ def run(solver: Highs, seconds: float) -> Any:
     return solver.getModelStatus()
 
 
+def pivots(solver: Highs) -> int:
+    """Return the simplex iterations of the last run. After a failure the figure is garbage."""
+    status, count = solver.getInfoValue("simplex_iteration_count")
+    return max(count, 0) if status == highspy.HighsStatus.kOk else 0
+
+
 def work(solver: Highs, size: int) -> int:
     """Estimate the work of the last run of an LP with ``size`` rows and columns."""
-    steps: int = max(solver.getInfoValue("simplex_iteration_count")[1], 0)
-    return 150 + size // 2 + steps * (9 + size // 1000)
+    return 150 + size // 2 + pivots(solver) * (9 + size // 1000)
 
 
 def run_integer(solver: Highs, integers: Sequence[int], seconds: float) -> tuple[Any, bool]:

@@ -1,20 +1,17 @@
 """The accounts of a search: its clock, its budget and its best point."""
 
 import math
-import random
 from collections import deque
 from collections.abc import Callable, Sequence
 from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
-import numpy as np
-
 from disyunta.errors import InputError
+from disyunta.hybrid.answers import Answer, Point, checked, nudged, users_part
 from disyunta.hybrid.program import Solution
 from disyunta.model.frozen import Model
 from disyunta.model.numpy_code import call_external
-from disyunta.model.recheck import Check, recheck
 from disyunta.model.tree import External, walk
 from disyunta.solve_result import SolveResult
 
@@ -39,12 +36,6 @@ class Limits(NamedTuple):
     """Whether a time limit is there to be used, and not only kept."""
 
 
-class _Answer(NamedTuple):
-    x: list[float]
-    selection: tuple[int, ...]
-    check: Check
-
-
 class Ledger:
     """Counts the work, raises Stop at a limit, and re-checks whatever is to be reported.
 
@@ -62,8 +53,8 @@ class Ledger:
         self._deadline = limits.began + (inf if limits.time_limit is None else limits.time_limit)
         self.scale = 1.0
         """That of the Program, in whose terms ``best`` and ``goal`` are."""
-        self._unchecked: deque[tuple[list[float], tuple[int, ...]]] = deque(maxlen=8)
-        self._answer: _Answer | None = None
+        self._unchecked: deque[Point] = deque(maxlen=8)
+        self._answer: Answer | None = None
         self._call_seconds = 0.0
         self._calls = 0
         if model.has_functions:
@@ -92,6 +83,12 @@ class Ledger:
     @property
     def seconds_left(self) -> float:
         return self._deadline - perf_counter()
+
+    def begin(self, scale: float) -> None:
+        """Note that the model has been read. The last re-check will take about as long again."""
+        self.scale = scale
+        self._deadline -= max(perf_counter() - self.limits.began - 0.1, 0.0)
+        self.spend(0)
 
     def spend(self, work: int) -> None:
         self.work += work
@@ -123,7 +120,8 @@ class Ledger:
     def remember(self, solution: Solution) -> None:
         """Keep a solution, if it is the best, for a re-check when the search ends."""
         if solution.objective < self.best:
-            self._unchecked.append(self._users_part(solution))
+            point = users_part(self.model, solution.values.tolist(), solution.selection)
+            self._unchecked.append(point)
 
     def offer(self, solution: Solution, *, doubtful: bool = False) -> bool:
         """Keep a solution if it is the best. Return False if it fails a re-check.
@@ -134,127 +132,87 @@ class Ledger:
         if solution.objective >= self.best:
             return True
         self.remember(solution)
-        objective = solution.objective
-        if doubtful or self._calls or self.limits.callback or objective <= self.goal:
-            if self._calls:
-                self._charge(self._calls)
-            answer = self._verify(*self._unchecked[-1], objective)
+        if doubtful or self._calls or self.limits.callback or solution.objective <= self.goal:
+            self._charge(self._calls)
+            claim = (-1, (solution.objective + 1e-6 * (1 + abs(solution.objective))) / self.scale)
+            answer = self._verify(self._unchecked[-1], claim)
+            self._keep(answer)
             self._unchecked.pop()
-            if not answer.check.feasible:
-                return False
-            objective = self._factor * answer.check.objective
-            if self._keep(answer):
-                self._announce()
-            if objective > solution.objective + 1e-6 * (1 + abs(objective)):
-                self.best = min(self.best, objective)
+            self._announce(answer)
+            if answer.rank > claim:
                 return False
         self.best = solution.objective
-        if (
-            any(
-                abs(value) >= 0.5 * RUNAWAY and math.isinf(each.upper if value > 0 else each.lower)
-                for each, value in zip(self.model.variables, solution.values.tolist(), strict=False)
-            )
-            and objective < -1e-6 * RUNAWAY
-        ):
+        if self._runs_away(solution):
             raise Stop("unbounded")
         return True
 
-    def offer_near(self, x: list[float], selection: tuple[int, ...]) -> None:
+    def offer_near(self, values: list[float], selection: tuple[int, ...]) -> None:
         """Keep a point that may violate rows, if it is the closest so far."""
-        if self._calls:
-            self._charge(self._calls)
+        self._charge(self._calls)
         self.work += 30 * len(self.model.rows)
-        selection = selection[: len(self.model.spans)]
-        x = x[: len(self.model.variables)]
-        answer = _Answer(x, selection, recheck(self.model, x, selection))
-        if self._keep(answer) and answer.check.feasible:
-            self._announce()
-
-    def _announce(self) -> None:
-        assert self._answer is not None
-        if self.limits.callback and self.limits.callback(self._result(self._answer, "running")):
-            raise Stop("callback")
-        if self._factor * self._answer.check.objective <= self.goal:
-            raise Stop("target")
-
-    def _users_part(self, solution: Solution) -> tuple[list[float], tuple[int, ...]]:
-        variables = self.model.variables
-        x = [
-            min(max(value, each.lower), each.upper) + 0.0
-            for each, value in zip(variables, solution.values.tolist(), strict=False)
-        ]
-        return x, solution.selection[: len(self.model.spans)]
-
-    def _verify(self, x: list[float], selection: tuple[int, ...], claim: float = inf) -> _Answer:
-        """Re-check a point. Rounding may have left it just past a step or the edge of a domain,
-        so if it fails, or its objective is worse than ``claim``, its near neighbours are tried."""
-        best = _Answer(x, selection, recheck(self.model, x, selection))
-        draw = random.Random(0)
-        for attempt in range(0 if self._calls else 12):
-            if (
-                self._rank(best) <= (-1, claim + 1e-6 * (1 + abs(claim)))
-                or self.seconds_left < -0.2
-            ):
-                break
-            near = [
-                value + 1e-10 * (1 + abs(value)) * draw.uniform(-1, 1)
-                if attempt
-                else round(value, 9)
-                for value in x
-            ]
-            near = [
-                min(max(moved, each.lower), each.upper) if each.kind == "continuous" else value
-                for each, value, moved in zip(self.model.variables, x, near, strict=True)
-            ]
-            other = _Answer(near, selection, recheck(self.model, near, selection))
-            if other.check.feasible:
-                best = min(best, other, key=self._rank)
-        return best
-
-    def _keep(self, answer: _Answer) -> bool:
-        if self._answer is not None and self._rank(answer) >= self._rank(self._answer):
-            return False
-        self._answer = answer
-        return True
-
-    def _rank(self, answer: _Answer) -> tuple[float, float]:
-        if answer.check.feasible:
-            return -1, self._factor * answer.check.objective
-        amounts = np.array([violation.amount for violation in answer.check.violations])
-        return np.isinf(amounts).sum(), amounts[np.isfinite(amounts)].sum()
+        answer = checked(self.model, users_part(self.model, values, selection))
+        self._keep(answer)
+        self._announce(answer)
 
     def fall_back_on(self, selection: tuple[int, ...]) -> None:
         """Name the selection to report if the search ends before it has a point."""
-        self._selection = selection[: len(self.model.spans)]
-
-    def _fallback(self) -> tuple[list[float], tuple[int, ...]]:
-        x = [
-            each.values[0] if each.values else min(max(0.0, each.lower), each.upper)
-            for each in self.model.variables
-        ]
-        return x, self._selection
+        self._selection = selection
 
     def close(self, stopped: str) -> SolveResult:
         """Return the best point that passes the re-check or, failing that, the closest."""
         waiting = list(reversed(self._unchecked))
-        for point in waiting or ([] if self._answer else [self._fallback()]):
+        if not waiting and self._answer is None:
+            x = [each.values[0] if each.values else 0.0 for each in self.model.variables]
+            waiting = [users_part(self.model, x, self._selection)]
+        for point in waiting:
             if self.evaluations + self._calls > self._budget:
                 break
             self.evaluations += self._calls
-            answer = self._verify(*point)
+            answer = (
+                self._verify(point, (-1, inf)) if self._unchecked else checked(self.model, point)
+            )
             self._keep(answer)
             if answer.check.feasible:
                 break
         assert self._answer is not None
         return self._result(self._answer, stopped)
 
-    def _result(self, answer: _Answer, stopped: str) -> SolveResult:
-        x, selection, check = answer
+    def _runs_away(self, solution: Solution) -> bool:
+        pairs = zip(self.model.variables, solution.values.tolist(), strict=False)
+        return solution.objective < -1e-6 * RUNAWAY and any(
+            abs(value) >= RUNAWAY / 2 and math.isinf(each.upper if value > 0 else each.lower)
+            for each, value in pairs
+        )
+
+    def _verify(self, point: Point, claim: tuple[int, float]) -> Answer:
+        """Re-check a point and, if its rank falls short of ``claim``, its near neighbours."""
+        best = checked(self.model, point)
+        for other in () if self._calls else nudged(self.model, point):
+            if best.rank <= claim or self.seconds_left < -0.2:
+                break
+            best = min(best, checked(self.model, other), key=lambda answer: answer.rank)
+        return best
+
+    def _keep(self, answer: Answer) -> None:
+        if self._answer is None or answer.rank < self._answer.rank:
+            self._answer = answer
+
+    def _announce(self, answer: Answer) -> None:
+        if answer is self._answer and answer.check.feasible:
+            if self.limits.callback and self.limits.callback(self._result(answer, "running")):
+                raise Stop("callback")
+            if self._factor * answer.check.objective <= self.goal:
+                raise Stop("target")
+
+    def _result(self, answer: Answer, stopped: str) -> SolveResult:
+        (x, selection), check, _ = answer
         objective = None if math.isnan(check.objective) else check.objective
-        proven = stopped == "proof"
-        statuses = ("infeasible", "optimal") if proven else ("no-feasible-point", "feasible")
+        optimal = stopped == "proof" and check.feasible and not self.infeasible
+        status = "optimal" if optimal else "feasible"
+        if not check.feasible:
+            status = "infeasible" if self.infeasible else "no-feasible-point"
         return SolveResult(
-            status=statuses[check.feasible],
+            status=status,
             objective=objective,
             x=dict(zip(self.model.columns, x, strict=True)),
             selected=self.model.selected_names(selection),
@@ -264,7 +222,7 @@ class Ledger:
             seconds=perf_counter() - self.limits.began,
             method="hybrid",
             stopped=stopped,
-            bound=objective if proven and check.feasible else None,
-            gap=0.0 if proven and check.feasible else None,
+            bound=objective if optimal else None,
+            gap=0.0 if optimal else None,
             violations=[violation.what for violation in check.violations],
         )

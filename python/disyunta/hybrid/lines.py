@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from disyunta.hybrid.domains import State
 from disyunta.hybrid.operations import PRODUCT, Interval
 from disyunta.hybrid.program import Atom, LinearRow
+from disyunta.hybrid.state import State
 
 _STEEPEST = 1e6
 _FARTHEST = 1e10

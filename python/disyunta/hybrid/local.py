@@ -20,11 +20,16 @@ def suits_slsqp(problem: Subproblem) -> bool:
     return small and problem.nonlinear and not hurried
 
 
-def by_slsqp(problem: Subproblem, point: Floats) -> None:
-    """Descend from ``point``; the problem keeps the best point."""
+def by_slsqp(problem: Subproblem, point: Floats) -> Floats:
+    """Descend from ``point``, and mend what little SLSQP leaves violated."""
     point = _dense(problem, point)
-    if not problem.holds(point) and problem.holds(point, 1e-2):
-        slp.restore(problem, point, 8)
+    if (
+        not problem.holds(point)
+        and problem.holds(point, 1e-2)
+        and not problem.evaluate(point)[-1] > problem.bar
+    ):
+        return slp.restore(problem, point, 8)
+    return point
 
 
 def _dense(problem: Subproblem, point: Floats) -> Floats:
@@ -35,6 +40,8 @@ def _dense(problem: Subproblem, point: Floats) -> Floats:
         scale = problem.row_scales(point, problem.units(point))[-1]
         end, converged = slsqp.descend(problem, point)
         rows = problem.evaluate(end)
+        if rows[-1] > problem.bar and problem.holds(end, 1e-2):
+            return end
         if problem.holds(end, 1e-6) and np.isfinite(rows[-1]):
             # SLSQP's test is absolute, so it means little if the start was on a far larger scale.
             precise = scale < 1e3 * max(abs(rows[-1]), 1e-3)

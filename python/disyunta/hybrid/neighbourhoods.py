@@ -92,11 +92,9 @@ class Neighbourhoods:
             self._relaxed = shop.table.completed(
                 shop.home if values is None else values, shop.root.status
             )
-        gaps = (
-            shop.distances.at(self._relaxed, 0.0)[list(solution.selection)]
-            if self.disjunctions
-            else []
-        )
+        gaps = np.empty(0)
+        if self.disjunctions:
+            gaps = shop.distances.at(self._relaxed, 0.0)[list(solution.selection)]
         moves = np.abs(self._relaxed - solution.values)[self.integers]
         is_disputed = (np.concatenate([gaps, moves]) > 1e-6).tolist()
         disputed = [gene for gene in self.genes if is_disputed[gene]] or [first]
@@ -120,7 +118,7 @@ class Neighbourhoods:
         return list(found)
 
     def near_in_value(self, solution: Solution, first: int, size: int) -> list[int]:
-        """The genes whose columns all have values near one of ``first``: a window in time or space."""
+        """The genes whose columns are all near a value of ``first``: a window in time or space."""
         columns, starts = self._flat_columns
         if not self.columns[first]:
             return self.at_random(solution, first, size)
@@ -213,9 +211,6 @@ class Neighbourhoods:
         self.study(solution)
         kept = np.ones(len(self.columns), dtype=bool)
         kept[list(free)] = False
-        # Integers often only follow the other choices, and keeping them would then keep those too.
-        if self.disjunctions and self.draw.random() < 0.5:
-            kept[self.disjunctions :] = False
         literals: list[int] = []
         if self.disjunctions:
             distances, gaps = self.shop.distances, self._gaps

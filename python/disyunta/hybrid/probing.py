@@ -10,9 +10,10 @@ from math import inf
 from typing import NamedTuple
 
 from disyunta.hybrid import lines
-from disyunta.hybrid.domains import Propagator, State
 from disyunta.hybrid.operations import CONVEX
 from disyunta.hybrid.program import ALWAYS, FALSE, LinearRow, Program, Terms
+from disyunta.hybrid.propagation import Propagator
+from disyunta.hybrid.state import State
 
 _PIECES = 2
 _MAX_DRIVERS = 6
@@ -43,7 +44,7 @@ def probe(program: Program, propagator: Propagator, root: State) -> Findings | N
             limits.extend((side, box.low[side]) for side in (2 * atom.column, 2 * atom.column + 1))
             for side in (2 * j + end for j in atom.support for end in (0, 1)):
                 if box.low[side] > root.low[side] + 1e-6:
-                    propagator.add_limit(owner, side, box.low[side])
+                    propagator.rules.add_limit(owner, side, box.low[side])
 
     study_atoms(ALWAYS, root)
     for d, span in enumerate(program.spans):

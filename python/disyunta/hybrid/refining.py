@@ -5,10 +5,10 @@ from math import inf
 import numpy as np
 
 from disyunta.hybrid import local, slp
-from disyunta.hybrid.domains import State
 from disyunta.hybrid.ledger import Stop
 from disyunta.hybrid.operations import Power
 from disyunta.hybrid.program import TRUE, Solution
+from disyunta.hybrid.state import State
 from disyunta.hybrid.subproblem import Subproblem
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
@@ -50,8 +50,8 @@ class Refiner:
         visits, _, values = self._cache.get(self._key(state), (0, inf, None))
         return visits * visits * self.shop.draw.random() > 0.5, values
 
-    def start(self, state: State, relaxed: Floats, near: Floats, guessing: bool) -> Floats:
-        """Choose between the relaxation's point, a known one and a random one."""
+    def start(self, state: State, relaxed: Floats, near: Floats, doubted: bool) -> Floats:
+        """Choose the relaxation's point, unless it is ``doubted``, a known or a random one."""
         draw, program = self.shop.draw, self.program
         visits = self._cache.get(self._key(state), (0,))[0]
         lower, upper = state.bounds()
@@ -59,7 +59,7 @@ class Refiner:
         if visits and draw.random() < 0.6:
             return local.scatter(near, lower, upper, 1.0, draw)
         wild = program.has_functions or not np.abs(relaxed[program.plain]).max() < 1e5
-        start = near if draw.random() < (0.7 if wild else 0.5 * guessing) else relaxed.copy()
+        start = near if draw.random() < 0.7 * (wild or doubted) else relaxed.copy()
         # A root is infinitely steep at 0, which makes that a local minimum of any cost it is in.
         listed = start.tolist()
         for atom in self._roots:
@@ -69,15 +69,21 @@ class Refiner:
         return start
 
     def solve(
-        self, state: State, start: Floats, selection: tuple[int, ...], cutoff: float
-    ) -> Floats | None:
-        """Return a feasible local minimum, with the integers that are not fixed relaxed."""
+        self, state: State, start: Floats, selection: tuple[int, ...], bar: float
+    ) -> tuple[float, Floats | None]:
+        """Return a local minimum, with the integers that are not fixed relaxed, and its point.
+
+        A solve that will clearly not get below ``bar`` ends early, with an estimate and no point.
+        """
         shop, began = self.shop, self.shop.ledger.work
         problem = Subproblem(shop.table, state, start, shop.ledger)
+        problem.bar = bar
         try:
             point = local.defined_start(problem, shop.draw)
             if point is not None and len(point):
-                self._descend(problem, point, cutoff)
+                point = self._descend(problem, point)
+            near = point is not None and not problem.best and problem.holds(point, 1e-2)
+            estimate = problem.evaluate(point)[-1] if point is not None and near else inf
         except (Stop, KeyboardInterrupt):
             if problem.best:
                 objective, reached = problem.best
@@ -91,20 +97,20 @@ class Refiner:
         if problem.best and problem.best[0] < best:
             best, kept = problem.best
         self._cache[key] = visits + 1, best, kept
-        return problem.best[1] if problem.best else None
+        return problem.best or (estimate, None)
 
-    def _descend(self, problem: Subproblem, point: Floats, cutoff: float) -> None:
-        """SLSQP is the more exact. SLP is far quicker where optima are vertices, so both are tried."""
+    def _descend(self, problem: Subproblem, point: Floats) -> Floats:
+        """SLSQP is the more exact, and SLP far quicker where optima are vertices: try both."""
         ledger, dense, sparse = self.shop.ledger, self._slsqp_work.mean, self._slp_work.mean
         began, suits = ledger.work, local.suits_slsqp(problem)
         slow = dense > _SLOW and not self.program.has_functions
-        if suits and not (
-            slow and self.shop.draw.random() < 0.9 * dense**3 / (dense**3 + sparse**3)
-        ):
-            local.by_slsqp(problem, point)
+        by_slp = slow and self.shop.draw.random() < 0.9 * dense**3 / (dense**3 + sparse**3)
+        if suits and not by_slp:
+            point = local.by_slsqp(problem, point)
             self._slsqp_work.add(ledger.work - began)
-            return
-        slp.descend(problem, point)
+            return point
+        point = slp.descend(problem, point)
         self._slp_work.add(ledger.work - began)
-        if suits and problem.best and problem.best[0] <= cutoff < inf:
-            local.by_slsqp(problem, problem.best[1][problem.free])
+        if suits and problem.best and problem.best[0] < ledger.best < inf:
+            return local.by_slsqp(problem, problem.best[1][problem.free])
+        return point

@@ -4,17 +4,18 @@ A disjunct's rows are switched on and off by their limits, so the rows of open d
 simply absent. Atoms are held by tangents, which are pooled as the search finds them.
 """
 
+from collections.abc import Iterator
 from itertools import compress
 from math import inf
 
 import numpy as np
 
 from disyunta.hybrid import highs, lines
-from disyunta.hybrid.domains import State
 from disyunta.hybrid.evaluation import Table
 from disyunta.hybrid.ledger import Ledger
 from disyunta.hybrid.probing import Findings
-from disyunta.hybrid.program import TRUE, Atom, LinearRow
+from disyunta.hybrid.program import FALSE, TRUE, Atom, LinearRow
+from disyunta.hybrid.state import State
 from disyunta.model.arithmetic import Floats
 
 
@@ -46,10 +47,12 @@ class Relaxation:
         self._held = np.empty(0, dtype=np.int64)
         self._on = np.empty(0, dtype=bool)
         self._solves = 0
+        self._planes = slice(0)
+        self._touched: dict[int, list[float]] = {}
         self._floored = np.array([d for d, _ in findings.floors], dtype=np.int64)
         self._firsts = [span.start for span in program.spans]
         self._add([row for _, row in findings.floors])
-        self._add([row for row in program.rows if len(row.terms) > 1 and _is_tame(row)])
+        self._add([row for row in program.rows if len(row.terms) > 1 and highs.is_tame(row)])
         self._add(findings.lines)
         self._permanent = len(self._rows)
         self._room = 40 + 2 * len(program.atoms)
@@ -61,8 +64,13 @@ class Relaxation:
             self._last_used = np.concatenate([self._last_used, [self._solves] * len(rows)])
             self._useful = np.concatenate([self._useful, [True] * len(rows)])
 
-    def focus(self, state: State) -> None:
-        """Shed what the completions of ``state`` will not need, and tangents that lie idle."""
+    def focus(self, state: State, centre: Floats | None = None) -> None:
+        """Shed what the completions of ``state`` will not need, and tangents that lie idle.
+
+        With a ``centre``, each atom is also tied to its plane there, on the sides where that is no
+        true bound. The LP is then an estimate: no longer a bound, but much nearer the truth.
+        """
+        self._useful[self._planes] = False
         status = np.frombuffer(state.status, dtype=np.uint8)
         if len(self._floored):
             selected = status[: len(self.program.disjunction_of)] == TRUE
@@ -83,6 +91,21 @@ class Relaxation:
             self._rows = list(compress(self._rows, kept.tolist()))
             self._owner, self._last_used = self._owner[kept], self._last_used[kept]
             self._useful = self._useful[kept]
+        first = len(self._rows)
+        if centre is not None:
+            self._add(list(self._planes_at(centre.tolist(), state)))
+        self._planes = slice(first, len(self._rows))
+
+    def _planes_at(self, centre: list[float], state: State) -> Iterator[LinearRow]:
+        for column, atom in self.program.atoms.items():
+            known = self._touched.get(column)
+            if state.status[atom.owner] == TRUE or known is None:
+                known = centre if state.status[atom.owner] == TRUE else None
+            if known and state.status[atom.owner] != FALSE and not atom.opaque:
+                at = [arg.at(known) for arg in atom.args]
+                for side in {1, -1} - {self._curvature.get(column, 0)}:
+                    if row := lines.tangent(atom, side, at):
+                        yield row
 
     def _switch(self, state: State) -> None:
         solver = self._solver
@@ -146,6 +169,7 @@ class Relaxation:
         """Add the tangents at a true point."""
         listed = values.tolist()
         atoms = self.table.atoms_in_force(state.status)
+        self._touched.update({atom.column: listed for atom in atoms})
         self._add([row for atom in atoms if (row := self._tangent(atom, listed, state))])
 
     def _tangent(self, atom: Atom, values: list[float], state: State) -> LinearRow | None:
@@ -167,8 +191,3 @@ class Relaxation:
                 return row
             point = middle + 0.5 * (point - middle)
         return None
-
-
-def _is_tame(row: LinearRow) -> bool:
-    """Whether HiGHS would take the row as it is; a relaxation may go without the others."""
-    return all(1e-9 < abs(a) < 1e14 for _, a in row.terms) and row.lower < 1e19 > -row.upper

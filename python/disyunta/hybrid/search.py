@@ -7,12 +7,13 @@ from typing import NoReturn
 import numpy as np
 
 from disyunta.hybrid import closest, highs, local
-from disyunta.hybrid.branching import Decision, P
+from disyunta.hybrid.branching import Decision
 from disyunta.hybrid.dive import Diver, Outcome
-from disyunta.hybrid.enumeration import Enumeration
 from disyunta.hybrid.ledger import Ledger, Limits, Stop
+from disyunta.hybrid.linear import Enumeration
 from disyunta.hybrid.neighbourhoods import Neighbourhoods
 from disyunta.hybrid.program import Solution
+from disyunta.hybrid.tactics import Task
 from disyunta.hybrid.walk import Walker
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
@@ -20,8 +21,7 @@ from disyunta.model.frozen import Model
 from disyunta.solve_result import SolveResult
 
 _POPULATION = 6
-WHOLE, NEW, CROSS = P("WHOLE", 0.2), P("NEW", 0.25), P("CROSS", 0.4)
-DEBUG = P("DEBUG", 0)
+_NEW, _CROSSED = 0.25, 0.4  # shares of the offspring; the rest are shaken
 
 
 def solve_hybrid(model: Model, seed: int, limits: Limits) -> SolveResult:
@@ -60,6 +60,11 @@ def _anywhere(shop: Workshop) -> Floats:
     return local.scatter(shop.home, lower, upper, 1.0, shop.draw)
 
 
+def _ruler(count: int) -> int:
+    """Return 1, 2, 1, 4, 1, 2, 1, 8, …: mostly short tries, and now and then a long one."""
+    return count & -count
+
+
 class _Search:
     def __init__(self, shop: Workshop, enumeration: Enumeration) -> None:
         self.shop, self.ledger, self.draw = shop, shop.ledger, shop.draw
@@ -79,10 +84,15 @@ class _Search:
             walks += 1
             began = self.ledger.work
             current = self.walker.walk(current)
-            self._admit(self._note(self.enumeration.polish(current)) or current)
+            self._admit(current)
             # Every so often a longer try with all genes free, which ends a small problem.
-            work = WHOLE * (self.ledger.work - began) * (walks & -walks)
-            found = self._dive(Decision(), self._bar(), self.walker.effort + work, self.best)[0]
+            share = 0.1 + (5 if self.diver.experience.guessing else 20) / (
+                10 + len(self.hoods.genes)
+            )
+            work = share * (self.ledger.work - began) * _ruler(walks)
+            found = self._dive(
+                Task(Decision(), self._bar(), self.walker.effort + work, current.values)
+            )[0]
             self.enumeration.advance()
             self._note(self.enumeration.best)
             current = found or self._offspring()
@@ -94,29 +104,16 @@ class _Search:
             ):
                 self.improved_at = self.ledger.work
             self.best = solution
-            if DEBUG:
-                print(
-                    self.ledger.work,
-                    round(-self.ledger.seconds_left + self.ledger.limits.time_limit, 3),
-                    solution.objective,
-                )
         return solution
 
     def _bar(self) -> float:
         return self.shop.program.better_than(self.best.objective) if self.best else inf
 
-    def _dive(
-        self,
-        decision: Decision,
-        cutoff: float,
-        work: float,
-        near: Solution | None = None,
-        start: Floats | None = None,
-    ) -> Outcome:
+    def _dive(self, task: Task) -> Outcome:
         self._check_patience()
-        outcome = self.diver.dive(decision, cutoff, work, near.values if near else None, start)
+        outcome = self.diver.dive(task)
         self._note(outcome.solution)
-        if not any(decision) and outcome.finished and cutoff >= self._bar():
+        if not any(task.decision) and outcome.finished and task.cutoff >= self._bar():
             self.swept = True
             if outcome.exact and self.best is None:
                 _give_up(self.shop)
@@ -132,7 +129,8 @@ class _Search:
             return
         size = len(self.hoods.genes) + self.shop.program.width
         patience = max(min(250_000 + 40_000 * size, 6_000_000), min(self.improved_at, 30_000_000))
-        patience *= 10 if timed or limits.target is not None else 1 if self.best else 3
+        asked = timed or limits.target is not None or limits.max_evaluations is not None
+        patience *= 10 if asked else 1 if self.best else 3
         if self.ledger.work > self.improved_at + patience:
             raise Stop("converged")
 
@@ -144,9 +142,9 @@ class _Search:
         attempt = 0
         while self.best is None:
             attempt += 1
-            guessing = self.diver.guessing
+            guessing = self.diver.experience.guessing
             start = _anywhere(self.shop) if guessing and attempt % 3 == 2 else None
-            self._dive(Decision(), inf, self._building_work * (attempt & -attempt), start=start)
+            self._dive(Task(Decision(), inf, self._building_work * _ruler(attempt), start=start))
             if self.best is None and (attempt.bit_count() == 1 or (guessing and attempt % 3 == 0)):
                 self._note(closest.approach(self.shop, _anywhere(self.shop)))
             if self.best is None and attempt % 16 == 0:
@@ -164,14 +162,6 @@ class _Search:
         ]
         kept = [each for each in members if not any(each is twin for twin in twins[1:])]
         self.population = (kept or twins)[:_POPULATION]
-        if DEBUG:
-            print(
-                "episode",
-                self.ledger.work,
-                solution.objective,
-                [round(e.objective, 2) for e in self.population],
-                [(round(m.size), round(m.gain, 1), int(m.work / 1000)) for m in self.walker._moves],
-            )
 
     def _offspring(self) -> Solution:
         """Return where to walk from next: a new solution, a child of two, or a shaken one."""
@@ -179,10 +169,16 @@ class _Search:
         draw, hoods, work = self.draw, self.hoods, self._building_work
         pair = draw.choices([self.best, *self.population], k=2)
         parent, kind = min(pair, key=lambda each: each.objective), draw.random()
-        if kind < NEW or not hoods.genes:
-            start = _anywhere(self.shop) if self.diver.guessing and draw.random() < 0.7 else None
-            return self._dive(Decision(), inf, work, start=start).solution or parent
-        free = hoods.differing(draw.choice(self.population), parent) if kind < NEW + CROSS else []
+        if kind < _NEW or not hoods.genes:
+            start = (
+                _anywhere(self.shop)
+                if self.diver.experience.guessing and draw.random() < 0.7
+                else None
+            )
+            return self._dive(Task(Decision(), inf, work, start=start)).solution or parent
+        free = (
+            hoods.differing(draw.choice(self.population), parent) if kind < _NEW + _CROSSED else []
+        )
         shaken = self.walker.some_genes(parent, 1 if free else 3)
         decision = hoods.keep_others(parent, shaken + free).plus(hoods.change(parent, shaken[0]))
-        return self._dive(decision, inf, work, parent).solution or parent
+        return self._dive(Task(decision, inf, work, parent.values)).solution or parent

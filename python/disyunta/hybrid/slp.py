@@ -18,15 +18,26 @@ _PENALTY = 1e4  # of a unit of violation in the LPs, where a unit step gains at 
 
 def restore(problem: Subproblem, start: Floats, steps: int) -> Floats:
     """Return a point near ``start`` that is feasible, or locally the least violated."""
-    return _Linearisation(problem, start, priced=False).restore(start, steps)
+    point = start
+    for _ in range(5):  # the scales of a poor start may be far from those that it leads to
+        mender = _Linearisation(problem, point, priced=False)
+        violation = mender.violation(point)
+        point = mender.restore(point, steps)
+        if (
+            problem.holds(point)
+            or not problem.nonlinear
+            or mender.violation(point) > 0.3 * violation
+        ):
+            break
+    return point
 
 
 def descend(problem: Subproblem, start: Floats, steps: int = 60) -> Floats:
     """Return a local minimum, by steps in a trust region that are each pulled back to the rows."""
-    mender = _Linearisation(problem, start, priced=False)
-    point = mender.restore(start, 25)
+    point = restore(problem, start, 25)
     if not problem.holds(point, 1e-5):
         return point
+    mender = _Linearisation(problem, point, priced=False)
     linear = _Linearisation(problem, point, priced=True)
     radius = np.full(len(point), 0.3 if problem.nonlinear else inf)
     previous = np.zeros(len(point))
@@ -36,7 +47,8 @@ def descend(problem: Subproblem, start: Floats, steps: int = 60) -> Floats:
         if step is None:
             break
         gain = step.multiplier * violation - step.change
-        if gain < 2e-9 * abs(objective) + 1e-13:
+        deficit = objective - problem.bar / linear.scales[-1]
+        if gain < max(2e-9 * abs(objective) + 1e-13, 0.1 * deficit):
             break
         level = objective + step.multiplier * violation
         trial = linear.moved(point, step.move)
@@ -91,6 +103,7 @@ class _Linearisation:
             np.zeros(total),
             np.full(total, inf),
             presolve="off",
+            simplex_iteration_limit=1000 + 20 * total,
             dual_feasibility_tolerance=1e-9,
             simplex_dual_edge_weight_strategy=1,
         )

@@ -12,6 +12,7 @@ from disyunta.hybrid.subproblem import Subproblem
 from disyunta.model.arithmetic import Floats, Indices
 
 _UNDEFINED = 1e20  # stands for NaN, and makes the line search draw back
+_WINDOW = 4  # the steps over which progress is judged
 _THREADS = ThreadpoolController()  # made after SciPy has loaded its BLAS
 
 
@@ -33,7 +34,7 @@ def descend(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
     def jacobian(z: Floats) -> Floats:
         problem.ledger.spend(work)
         entries = problem.jacobian(start + units * z) * factors
-        return np.bincount(places, entries, height * width).reshape(height, width)
+        return np.bincount(places, entries, height * width).astype(float).reshape(height, width)
 
     origin = np.zeros(width)
     level = rows(origin)[-1]
@@ -56,6 +57,17 @@ def descend(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
             "jac": lambda z: signs[:, None] * jacobian(z)[sided],
         },
     ]
+    trail: list[float] = []
+
+    def give_up_if_hopeless(z: Floats) -> None:
+        trail.append(problem.evaluate(start + units * z)[-1])
+        recent = trail[-_WINDOW:]
+        stalled = len(trail) >= _WINDOW and max(recent) - min(recent) < 0.2 * (
+            trail[-1] - problem.bar
+        )
+        if stalled and problem.holds(start + units * z, 1e-2):
+            raise StopIteration
+
     problem.ledger.spend(600)
     result = minimize(
         lambda z: float(np.fmin(rows(z)[-1] - level, _UNDEFINED)),
@@ -66,6 +78,7 @@ def descend(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
         constraints=[
             each for each, its in zip(constraints, (equal, sided), strict=True) if len(its)
         ],
+        callback=give_up_if_hopeless if problem.bar < inf else None,
         options={"ftol": 1e-10, "maxiter": 60 + 3 * width},
     )
     end = np.clip(start + units * result.x, problem.lower, problem.upper)

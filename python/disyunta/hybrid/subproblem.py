@@ -4,9 +4,9 @@ from math import inf
 
 import numpy as np
 
-from disyunta.hybrid.domains import State
 from disyunta.hybrid.evaluation import TOLERANCE, Entries, Table, complete, gradients
 from disyunta.hybrid.ledger import RUNAWAY, Ledger
+from disyunta.hybrid.state import State
 from disyunta.model.arithmetic import Floats
 
 _OFF_THE_POLE = 1e-10
@@ -56,6 +56,8 @@ class Subproblem:
         self._rows = self._sizes = np.empty(0)
         self._jacobian: Floats | None = None
         self.best: tuple[float, Floats] | None = None
+        self.bar = inf
+        """An objective that must be within reach for the solve to be worth finishing."""
         self.nonlinear = bool(self._places.any())
         ledger.spend(200 + table.height // 4)
 

@@ -8,13 +8,12 @@ from math import inf
 import numpy as np
 
 from disyunta.hybrid import local
-from disyunta.hybrid.branching import P
 from disyunta.hybrid.dive import Diver, Outcome
 from disyunta.hybrid.neighbourhoods import Neighbourhoods, Picker
 from disyunta.hybrid.program import Solution
+from disyunta.hybrid.tactics import Task
 
-EFF, KICK, STALL, THR = P("EFF", 1), P("KICK", 0.5), P("STALL", 1), P("THR", 0.01)
-DEEP = P("DEEP", 6)
+_DEEP = 6  # the work of a deep dive, in ordinary ones
 
 
 @dataclass
@@ -35,29 +34,36 @@ class _Move:
 class Walker:
     """Walks from solution to solution, favouring the moves that have paid for their work."""
 
-    def __init__(self, diver: Diver, hoods: Neighbourhoods, dive: Callable[..., Outcome]) -> None:
+    def __init__(
+        self, diver: Diver, hoods: Neighbourhoods, dive: Callable[[Task], Outcome]
+    ) -> None:
         self.diver, self.hoods, self._dive = diver, hoods, dive
         self.shop = shop = diver.shop
         self.program, self.draw = shop.program, shop.draw
+        self.experience = diver.experience
         size = 4 + len(hoods.genes) ** 0.5
+        self._leeway = 0.0
+        """How much worse than its best a walk may step, typically, as a share of the objective."""
+        self._loose_share, self._resizes = 0.4, 0
         self._moves = [
             _Move(pick, kicks, depth, min(size * depth**0.4, len(hoods.genes)))
             for pick in hoods.pickers
-            for kicks, depth in ((False, 1), (True, 1), (False, DEEP))
+            for kicks, depth in ((False, 1), (True, 1), (False, _DEEP))
         ]
 
     @property
     def effort(self) -> float:
         """The work of an ordinary dive."""
         size = len(self.program.rows) + self.program.width
-        return EFF * (8_000 + 10 * size) + P("LEAF", 3) * self.diver.refiner.work.mean
+        return 8_000 + 10 * size + 3 * self.diver.refiner.work.mean
 
     def walk(self, current: Solution) -> Solution:
         """Return the best solution of a walk from ``current``, which ends when it stalls."""
-        genes, ledger = len(self.hoods.genes), self.shop.ledger
+        genes = len(self.hoods.genes)
         best, failures = current, 0
-        while failures < STALL * min(10 + genes, 100):
-            if self.diver.guessing and self.draw.random() < 0.2 + 0.8 * 5 / (5 + genes):
+        self._leeway = 10 ** self.draw.uniform(-3.3, -1.7)
+        while failures < min(10 + genes, 100):
+            if self.experience.guessing and self.draw.random() < 0.2 + 0.8 * 5 / (5 + genes):
                 found = self._restart(current)
             elif genes:
                 found = self._step(current, best)
@@ -82,29 +88,42 @@ class Walker:
     def _step(self, current: Solution, best: Solution) -> Solution | None:
         hoods, draw, ledger, effort = self.hoods, self.draw, self.shop.ledger, self.effort
         weights = [
-            (KICK * 2 if move.kicks else 1)
-            * move.gain
-            / (move.work + 3 * effort * move.depth)
-            / move.depth ** P("DW", 0.3)
+            move.gain / (move.work + 3 * effort * move.depth) / move.depth**0.3
             for move in self._moves
         ]
         (move,) = draw.choices(self._moves, weights)
         began = ledger.work
         free = self._pick(move, current)
-        decision = hoods.keep_others(current, free)
+        # Integers often only follow the other choices, and keeping them would then keep those too.
+        by_milp = self.experience.milp_is_due
+        mixed = 0 < hoods.disjunctions < len(hoods.columns)
+        loose = mixed and (by_milp or draw.random() < self._loose_share)
+        integers = range(hoods.disjunctions, len(hoods.columns)) if loose else ()
+        decision = hoods.keep_others(current, [*free, *integers])
         cutoff = better = self.program.better_than(current.objective)
         if move.kicks:
             decision = decision.plus(hoods.change(current, free[0]))
             size = abs(best.objective - self.program.objective.constant)
-            leeway = -THR * size * math.log(1 - draw.random())
+            leeway = -self._leeway * size * math.log(1 - draw.random())
             cutoff = max(current.objective + 1e-9 * size, best.objective + leeway)
-        found, finished, _ = self._dive(decision, cutoff, move.depth * effort, current)
-        grow, shrink = (1.08, 0.8) if move.depth == 1 else (1.2, 0.8)
-        move.size = min(max(move.size * (grow if finished else shrink), 2.0), len(hoods.genes))
+        estimate = self.experience.guessing and draw.random() < 0.6
+        task = Task(decision, cutoff, move.depth * effort, current.values, estimate=estimate)
+        found, finished, _ = self._dive(task)
+        if loose and not by_milp:
+            self._loose_share = min(max(self._loose_share * (1.2 if finished else 0.7), 0.05), 0.7)
+        if not by_milp and (finished or not loose):
+            self._resize(move, (1.08 if move.depth == 1 else 1.2) if finished else 0.8)
         reward = 0.0 if found is None else 1.0 if found.objective <= better else 0.1
         move.gain = 0.98 * move.gain + 0.02 + reward
         move.work = 0.98 * move.work + ledger.work - began
         return found
+
+    def _resize(self, tried: _Move, factor: float) -> None:
+        """At first, what is learnt of one move is taken to hold in part for all."""
+        self._resizes += 1
+        for move in self._moves:
+            size = move.size * factor ** (1 if move is tried else 5 / (10 + self._resizes))
+            move.size = min(max(size, 2.0), len(self.hoods.genes))
 
     def _restart(self, current: Solution) -> Solution | None:
         """Solve locally again, with some or all of the variables thrown elsewhere."""
@@ -122,7 +141,6 @@ class Walker:
         better = self.program.better_than(current.objective)
         # A cut-off narrows the box, which can pull the start back to where it came from.
         cutoff = draw.choice([inf, better])
-        found = self._dive(
-            hoods.keep_others(current, free), cutoff, self.effort / 2, current, start
-        )[0]
+        decision = hoods.keep_others(current, free)
+        found = self._dive(Task(decision, cutoff, self.effort / 2, start=start)).solution
         return found if found and found.objective <= better else None

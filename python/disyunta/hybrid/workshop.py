@@ -7,13 +7,14 @@ from math import inf
 import numpy as np
 
 from disyunta.hybrid.clauses import Clauses
-from disyunta.hybrid.domains import Propagator, State
 from disyunta.hybrid.evaluation import TOLERANCE, Distances, Table
 from disyunta.hybrid.ledger import Ledger
 from disyunta.hybrid.lowering import lower_model
 from disyunta.hybrid.probing import Findings, probe
 from disyunta.hybrid.program import OPEN, TRUE, Solution
+from disyunta.hybrid.propagation import Propagator
 from disyunta.hybrid.relaxation import Relaxation
+from disyunta.hybrid.state import State
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
 
@@ -26,8 +27,7 @@ class Workshop:
         self.draw = random.Random(ledger.seed)
         self.generator = np.random.default_rng(ledger.seed)
         self.program = program = lower_model(model, ledger.call)
-        ledger.scale = program.scale
-        ledger.spend(0)
+        ledger.begin(program.scale)
         self.clauses = Clauses(model, program, model.logic)
         self.propagator = Propagator(program, self.clauses, ledger)
         ledger.spend(0)
@@ -65,10 +65,11 @@ class Workshop:
 
     def box_of(self, selection: tuple[int, ...]) -> State:
         """Return the declared bounds with a selection, and nothing deduced from either."""
-        pairs = zip(self.program.lower, self.program.upper, strict=True)
-        return State([x for low, high in pairs for x in (low, -high)], self.status_of(selection))
+        return State.declared(self.program, self.status_of(selection))
 
-    def accept(self, values: Floats, selection: tuple[int, ...], cutoff: float) -> Solution | None:
+    def accept(
+        self, values: Floats, selection: tuple[int, ...], cutoff: float, *, doubtful: bool = False
+    ) -> Solution | None:
         """Return a solution, and tell the ledger of it, if a point is feasible and good enough."""
         status = self.status_of(selection)
         values = values.copy()
@@ -78,5 +79,5 @@ class Workshop:
         if excess > 20 * TOLERANCE or not -inf < objective < inf or objective > cutoff:
             return None
         solution = Solution(objective, values, selection)
-        doubtful = self.program.has_steps or excess * np.nanmax(np.abs(values)) > 1e-8
+        doubtful = doubtful or self.program.has_steps or excess * np.nanmax(np.abs(values)) > 1e-8
         return solution if self.ledger.offer(solution, doubtful=doubtful) else None

@@ -1,141 +1,45 @@
-"""What a partial selection leaves possible, found by propagating bounds and logic.
-
-Each column has two *sides*: ``low[2·j]`` is its lower bound and ``low[2·j + 1]`` the negative of
-its upper bound, so that every deduction raises an entry of ``low``.
-"""
+"""The consequences of decisions, for bounds and for other decisions."""
 
 import math
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterable
 from math import inf
-from typing import NamedTuple
-
-import numpy as np
 
 from disyunta.hybrid.clauses import Clause, Clauses
 from disyunta.hybrid.ledger import Ledger
-from disyunta.hybrid.operations import Interval
-from disyunta.hybrid.program import ALWAYS, FALSE, OPEN, TRUE, Affine, Atom, Program, Terms
-from disyunta.model.arithmetic import Floats
+from disyunta.hybrid.program import ALWAYS, FALSE, OPEN, TRUE, Atom, Program, Terms
+from disyunta.hybrid.rules import OBJECTIVE, SLACK, Rules, Sum, as_sides
+from disyunta.hybrid.state import State
 
-_SLACK = 1e-9
 _LARGEST = 1e15  # a deduced bound beyond this is rounding noise, or a loop running away
-
-
-class State(NamedTuple):
-    """The bounds of the columns, and whether each Boolean is OPEN, TRUE or FALSE."""
-
-    low: list[float]
-    status: bytearray
-
-    def copy(self) -> "State":
-        return State(self.low[:], self.status[:])
-
-    def bounds(self) -> tuple[Floats, Floats]:
-        sides = np.array(self.low)
-        lower, upper = sides[::2], 0.0 - sides[1::2]
-        return np.minimum(lower, upper), upper
-
-    def span(self, part: Affine) -> Interval:
-        """Return the range of ``part``."""
-        low = self.low
-        least = most = part.constant
-        for column, a in part.terms:
-            side = 2 * column + (a < 0)
-            least += abs(a) * low[side]
-            most -= abs(a) * low[side ^ 1]
-        return min(least, most), most
-
-
-class _Sum(NamedTuple):
-    """A sum of sides with positive weights, which is at most ``limit``."""
-
-    terms: Terms
-    limit: float
-    owner: int
 
 
 class _Conflict(Exception):
     pass
 
 
-def _sides(terms: Terms, sign: int) -> Terms:
-    return tuple([(2 * j + (sign * a < 0), abs(a)) for j, a in terms])
-
-
 class Propagator:
-    """Draws the consequences of decisions. ``settled`` says whether it drew them all."""
+    """``settled`` says whether the last call drew all consequences, or ran out of patience."""
 
     def __init__(self, program: Program, clauses: Clauses, ledger: Ledger) -> None:
         self.program, self.ledger = program, ledger
+        self.rules = Rules(program, clauses)
         self.settled = True
-        sides, owners = range(2 * program.width), range(clauses.count + 1)
-        # Rows of one or two terms are the most common by far, and have their own short paths.
-        self._limits: list[list[tuple[int, float]]] = [[] for _ in owners]
-        self._pairs: list[list[tuple[int, int, float, float]]] = [[] for _ in owners]
-        self._edges: list[list[tuple[int, int, float, float]]] = [[] for _ in sides]
-        self._excluded: list[list[tuple[int, float]]] = [[] for _ in sides]
-        self._rules: list[_Sum | Atom] = []
-        self._rules_of: list[list[int]] = [[] for _ in owners]
-        self._watching: list[list[tuple[int, int]]] = [[] for _ in sides]
-        self._clauses = clauses.all
-        self._threatened: list[list[Clause]] = [[] for _ in range(2 * clauses.count)]
         self._whole = [whole for whole in program.whole for _ in range(2)]
-        self._listed: dict[int, list[float]] = {}
-        for column, values in program.listed.items():
-            self._listed[2 * column] = [*values, inf]
-            self._listed[2 * column + 1] = [*(-value for value in reversed(values)), inf]
+        # The least share of a range that is worth deducing. In place of an LP, any is.
         self._gain = 0.0 if program.monotone else 0.02
         self._patience = 200 + (40 if program.monotone else 8) * program.width
-
-        objective = _Sum(_sides(program.objective.terms, 1), inf, ALWAYS)
-        self._add_rule(objective, [side for side, _ in objective.terms])
-        for row in program.rows:
-            if row.upper < inf:
-                self._add_sum(_sides(row.terms, 1), row.upper, row.owner)
-            if row.lower > -inf:
-                self._add_sum(_sides(row.terms, -1), -row.lower, row.owner)
-        for atom in program.atoms.values():
-            columns = {atom.column, *(j for arg in atom.args for j, _ in arg.terms)}
-            self._add_rule(atom, [2 * j + end for j in columns for end in (0, 1)])
-        for clause in clauses.all:
-            for literal in {*clause.literals, clause.unless}:
-                if literal is not None:
-                    self._threatened[literal ^ 1].append(clause)
-        low = [x for pair in zip(program.lower, program.upper, strict=True) for x in pair]
-        low[1::2] = [-upper for upper in program.upper]
-        self._blank = State(low, bytearray(clauses.count) + bytes([TRUE]))
+        self._blank = State.declared(program, bytearray(clauses.count) + bytes([TRUE]))
         self._begin(self._blank)
-
-    def add_limit(self, owner: int, side: int, value: float) -> None:
-        """Note that selecting ``owner`` raises ``side`` to ``value``."""
-        self._limits[owner].append((side, value))
-        self._excluded[side ^ 1].append((owner, -value + _SLACK * (1 + abs(value))))
-
-    def _add_sum(self, terms: Terms, limit: float, owner: int) -> None:
-        if len(terms) == 1:
-            self.add_limit(owner, terms[0][0] ^ 1, -limit / terms[0][1])
-        elif len(terms) == 2:
-            for (source, a), (other, b) in (terms, terms[::-1]):
-                self._edges[source].append((owner, other ^ 1, a / b, -limit / b))
-                self._pairs[owner].append((source, other ^ 1, a / b, -limit / b))
-        else:
-            self._add_rule(_Sum(terms, limit, owner), [side for side, _ in terms])
-
-    def _add_rule(self, rule: _Sum | Atom, sides: Iterable[int]) -> None:
-        self._rules_of[rule.owner].append(len(self._rules))
-        for side in sides:
-            self._watching[side].append((rule.owner, len(self._rules)))
-        self._rules.append(rule)
 
     def root(self, *, logic_only: bool = False) -> State | None:
         """Return the state before any decision, or None if it is contradictory."""
         state = self._blank.copy()
         self._begin(state, logic_only)
-        self._rules[0] = self._rules[0]._replace(limit=inf)  # type: ignore[call-arg]
+        self.rules.general[OBJECTIVE] = Sum(self.rules.objective, inf, ALWAYS)
         try:
-            for clause in self._clauses:
+            for clause in self.rules.clauses:
                 self._check_clause(clause)
             for span in self.program.spans:
                 if len(span) == 1:
@@ -143,7 +47,7 @@ class Propagator:
             if not logic_only:
                 self._bring_in(ALWAYS)
                 self._raised.extend(range(len(state.low)))
-                self._pending.update(dict.fromkeys(range(len(self._rules))))
+                self._pending.update(dict.fromkeys(range(len(self.rules.general))))
             self._run(10 * self._patience)
         except _Conflict:
             return None
@@ -162,9 +66,9 @@ class Propagator:
         state = state.copy()
         self._begin(state, logic_only)
         limit = cutoff - self.program.objective.constant
-        self._rules[0] = _Sum(self._rules[0].terms, limit, ALWAYS)  # type: ignore[union-attr]
+        self.rules.general[OBJECTIVE] = Sum(self.rules.objective, limit, ALWAYS)
         if cutoff < inf:
-            self._pending[0] = None
+            self._pending[OBJECTIVE] = None
         try:
             for literal in literals:
                 self._set(literal)
@@ -201,14 +105,14 @@ class Propagator:
         if value <= low[side]:
             return
         if self._whole[side] and value < _LARGEST:
-            if side in self._listed:
-                values = self._listed[side]
-                value = values[bisect_left(values, value - _SLACK * (1 + abs(value)))]
+            if side in self.rules.listed:
+                values = self.rules.listed[side]
+                value = values[bisect_left(values, value - SLACK * (1 + abs(value)))]
             else:
                 value = float(math.ceil(value - 1e-8 - 1e-13 * abs(value)))
         top = -low[side ^ 1]
         if value > top:
-            if value > top + _SLACK * (1 + abs(top)):
+            if value > top + SLACK * (1 + abs(top)):
                 raise _Conflict
             value = top
         if value > low[side] and -_LARGEST < value < _LARGEST:
@@ -232,26 +136,26 @@ class Propagator:
                 side = raised.popleft()
                 queued.discard(side)
                 level = low[side]
-                for owner, target, slope, shift in self._edges[side]:
+                for owner, target, slope, shift in self.rules.edges[side]:
                     if status[owner] == TRUE:
                         if slope * level + shift > low[target] + 1e-11:
                             self._raise(target, slope * level + shift)
                     elif status[owner] == OPEN:
                         top = low[target ^ 1]
-                        if slope * level + shift + top > _SLACK * (1 + abs(top)):
+                        if slope * level + shift + top > SLACK * (1 + abs(top)):
                             self._set(2 * owner + 1)
-                for owner, most in self._excluded[side]:
+                for owner, most in self.rules.excluded[side]:
                     if level > most and status[owner] == OPEN:
                         self._set(2 * owner + 1)
-                for owner, index in self._watching[side]:
+                for owner, index in self.rules.watching[side]:
                     if status[owner] != FALSE:
                         pending[index] = None
             elif pending:
                 batch = list(pending)
                 pending.clear()
                 for index in batch:
-                    rule = self._rules[index]
-                    if isinstance(rule, _Sum):
+                    rule = self.rules.general[index]
+                    if isinstance(rule, Sum):
                         self._check_sum(*rule)
                     elif status[rule.owner] == TRUE:
                         self._check_atom(rule)
@@ -273,18 +177,18 @@ class Propagator:
                 raise _Conflict
             elif left == 1 and (last := status.find(OPEN, span.start, span.stop)) >= 0:
                 self._set(2 * last)
-        for clause in self._threatened[literal]:
+        for clause in self.rules.threatened[literal]:
             self._check_clause(clause)
 
     def _bring_in(self, owner: int) -> None:
         low = self._low
         self._steps += 1
-        for side, value in self._limits[owner]:
+        for side, value in self.rules.limits[owner]:
             self._raise(side, value)
-        for source, target, slope, shift in self._pairs[owner]:
+        for source, target, slope, shift in self.rules.pairs[owner]:
             if slope * low[source] + shift > low[target] + 1e-11:
                 self._raise(target, slope * low[source] + shift)
-        for index in self._rules_of[owner]:
+        for index in self.rules.general_of[owner]:
             self._pending[index] = None
 
     def _check_clause(self, clause: Clause) -> None:
@@ -314,7 +218,7 @@ class Propagator:
                 parts.remove(-inf)
                 self._raise(side ^ 1, (sum(parts) - limit) / weight)
             return
-        if room < 0 and room < -_SLACK * (1 + sum(map(abs, parts))):
+        if room < 0 and room < -SLACK * (1 + sum(map(abs, parts))):
             if status == TRUE:
                 raise _Conflict
             self._set(2 * owner + 1)
@@ -342,6 +246,6 @@ class Propagator:
         needs = atom.operation.preimage(args, result)
         for arg, has, need in zip(atom.args, args, needs, strict=True):
             if need[0] > has[0]:
-                self._check_sum(_sides(arg.terms, -1), arg.constant - need[0], ALWAYS)
+                self._check_sum(as_sides(arg.terms, -1), arg.constant - need[0], ALWAYS)
             if need[1] < has[1]:
-                self._check_sum(_sides(arg.terms, 1), need[1] - arg.constant, ALWAYS)
+                self._check_sum(as_sides(arg.terms, 1), need[1] - arg.constant, ALWAYS)
