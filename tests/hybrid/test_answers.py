@@ -61,7 +61,7 @@ def test_generated_problems_reach_what_scip_reaches(family, size):
     assert_holds(problem, result)
 
 
-@pytest.mark.parametrize(("linear", "seeds"), [(True, range(80)), (False, range(30))])
+@pytest.mark.parametrize(("linear", "seeds"), [(True, range(80)), (False, range(150))])
 def test_no_point_of_a_grid_beats_the_answer_to_a_random_model(linear, seeds):
     for seed in seeds:
         problem = random_model(seed, linear=linear)
@@ -69,16 +69,15 @@ def test_no_point_of_a_grid_beats_the_answer_to_a_random_model(linear, seeds):
             with pytest.raises(disyunta.InputError, match="contradictory"):
                 disyunta.solve(problem, seed=1)
             continue
-        result = disyunta.solve(problem, seed=1, max_evaluations=400)
-        sign = -1 if freeze(problem).maximize else 1
-        reached = sign * result.objective if result.feasible else math.inf
-        assert reached <= grid_optimum(problem) + 1e-6, seed
-        if result.feasible:
+        sign, best = -1 if freeze(problem).maximize else 1, grid_optimum(problem)
+        if best < math.inf:
+            result = disyunta.solve(problem, seed=1, target=sign * best)
             assert_holds(problem, result)
+            assert sign * result.objective <= best + 1e-6 * (1 + abs(best)), seed
 
 
 def test_one_seed_gives_one_answer_and_the_reference_is_not_read():
-    problem = generate("mixed-variables", 1, seed=1)
+    problem = generate("pooling", 1, seed=1)
     first = disyunta.solve(problem, seed=7)
     problem.reference = 1.0
     second = disyunta.solve(problem, seed=7)

@@ -60,6 +60,13 @@ def test_the_budget_counts_every_call(budget):
     assert len(seen) <= result.evaluations <= budget
 
 
+def test_a_function_with_no_slope():
+    problem = Problem()
+    x, y = problem.continuous("x", -100, 100), problem.continuous("y", -100, 100)
+    problem.minimize(disyunta.math.function(lambda a, b: (a // 1 - 20) ** 2 + abs(b // 1), x, y))
+    assert disyunta.solve(problem, seed=1, target=0).objective == 0
+
+
 def test_a_function_that_is_undefined_in_places():
     problem = Problem()
     x = problem.continuous("x", -10, 10)

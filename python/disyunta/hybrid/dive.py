@@ -86,7 +86,8 @@ class _Dive:
                 stack.append(root)
         # The first descent may run over, or a large problem would never reach a leaf.
         allowance = 5
-        free_steps = len(self.program.spans) if task.cutoff == inf else 0
+        choices = len(self.program.spans) + len(self.program.integers)
+        free_steps = choices if task.cutoff == inf else 0
         while stack and (free_steps > 0 or self.ledger.work < began + allowance * task.work):
             entry = stack.pop()
             node = self._visit(entry) if isinstance(entry, _Branch) else entry
@@ -158,10 +159,11 @@ class _Dive:
         return [child, node] if child else [node]
 
     def _hand_to_highs(self, node: Node, selection: tuple[int, ...]) -> None:
-        began = self.ledger.work
+        began, record = self.ledger.work, self.ledger.best
         case = linear.Case(selection, self.program.rounded(node.values)[list(self.program.listed)])
         self._take(linear.solve_case(self.shop, case, node.state, _MILP_NODES, self.cutoff)[0])
-        self.experience.milp_work += self.ledger.work - began
+        wasted = self.ledger.best == record < inf
+        self.experience.milp_work += (self.ledger.work - began) * (4 if wasted else 1)
         self.exact = False
 
     def _refine(self, node: Node, selection: tuple[int, ...]) -> _Children:

@@ -30,6 +30,19 @@ def complete(values: list[float], atoms: Iterable[Atom]) -> None:
             values[column] = nan
 
 
+def with_kinks(program: Program, point: Floats) -> Floats:
+    """Return ``point`` with its kinks and steps at the values that its variables give them."""
+    values = point.tolist()
+    for column in range(program.width) if program.kinks or program.steps else ():
+        if column in program.kinks:
+            values[column] = max(arg.at(values) for arg in program.kinks[column])
+        elif column in program.steps:
+            values[column] = program.steps[column].at(values) // 1
+        elif column in program.atoms and not program.atoms[column].opaque:
+            complete(values, [program.atoms[column]])
+    return np.where(np.isfinite(values), values, point)
+
+
 def gradients(
     values: list[float], atoms: Iterable[Atom], span: Callable[[Affine], Interval]
 ) -> dict[int, dict[int, float]]:

@@ -45,7 +45,7 @@ class Ledger:
 
     def __init__(self, model: Model, seed: int, limits: Limits) -> None:
         self.model, self.seed, self.limits = model, seed, limits
-        self.work = 0
+        self.work = self.improved_at = 0
         self.evaluations = 0
         self.best = inf
         self.infeasible = False
@@ -141,6 +141,8 @@ class Ledger:
             self._announce(answer)
             if answer.rank > claim:
                 return False
+        if self.best - solution.objective > 1e-6 * abs(solution.objective):
+            self.improved_at = self.work
         self.best = solution.objective
         if self._runs_away(solution):
             raise Stop("unbounded")

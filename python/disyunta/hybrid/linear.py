@@ -80,7 +80,7 @@ class Enumeration:
             and all((idle in selection) != (k in selection) for idle, k in program.idle.items())
             for values in product(*program.listed.values())
         ]
-        self._proves = suits and not program.has_steps  # a floor leaves out a sliver
+        self._proves = suits and not program.steps  # a floor leaves out a sliver
         self._nodes = 500
         self.best: Solution | None = None
 

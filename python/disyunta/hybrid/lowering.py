@@ -229,7 +229,8 @@ class _Lowering:
         if not any(arg.terms for arg in args):
             return max(args)
         is_size = len(args) == 2 and _combine([(1, args[0]), (1, args[1])]) == (0.0, ())
-        result = _column(self.add_column(0.0 if is_size else -inf, inf))
+        column = self.add_column(0.0 if is_size else -inf, inf)
+        result, self.program.kinks[column] = _column(column), args
         gaps = [_combine([(1, result), (-1, arg)]) for arg in args]
         for gap in gaps:
             self.add_row(gap, 0.0, inf)
@@ -249,7 +250,7 @@ class _Lowering:
             return Affine(arg.constant // 1, ())
         key = (self.owner, "floor", arg)
         if key not in self.known:
-            self.program.has_steps = True
-            self.known[key] = _column(self.add_column(-inf, inf, whole=True))
+            column = self.add_column(-inf, inf, whole=True)
+            self.known[key], self.program.steps[column] = _column(column), arg
             self.add_row(_combine([(1, arg), (-1, self.known[key])]), 0.0, 1 - _STEP_GAP)
         return self.known[key]

@@ -225,6 +225,17 @@ class Neighbourhoods:
         self.shop.ledger.spend(100 + len(kept) // 4)
         return Decision(literals, limits)
 
+    def nearest_to(self, point: Floats, genes: Iterable[int]) -> Decision:
+        """Return the decision that gives each disjunction in ``genes`` its nearest disjunct."""
+        chosen = [gene for gene in genes if gene < self.disjunctions]
+        if not chosen:
+            return Decision()
+        distances, true = (
+            self.shop.distances,
+            self.shop.table.completed(point, self.shop.root.status),
+        )
+        return Decision((2 * distances.least(distances.at(true, 0.0))[chosen]).tolist())
+
     def change(self, solution: Solution, gene: int) -> Decision:
         """Return a decision that forces ``gene`` away from its value."""
         if gene < self.disjunctions:

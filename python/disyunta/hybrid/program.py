@@ -81,7 +81,10 @@ class Program:
     cost_columns: dict[int, int] = field(default_factory=dict)
     idle: dict[int, int] = field(default_factory=dict)
     """For a kink inside a disjunct: the empty side that is selected when that disjunct is not."""
-    has_steps: bool = False
+    kinks: dict[int, list[Affine]] = field(default_factory=dict)
+    """The columns that stand for the largest of some arguments."""
+    steps: dict[int, Affine] = field(default_factory=dict)
+    """The columns that stand for the floor of an argument."""
     scale: float = 1.0
     """What the model's objective was multiplied by, besides -1 if it is to be maximised."""
 

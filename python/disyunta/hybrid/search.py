@@ -9,6 +9,7 @@ import numpy as np
 from disyunta.hybrid import closest, highs, local
 from disyunta.hybrid.branching import Decision
 from disyunta.hybrid.dive import Diver, Outcome
+from disyunta.hybrid.evaluation import with_kinks
 from disyunta.hybrid.ledger import Ledger, Limits, Stop
 from disyunta.hybrid.linear import Enumeration
 from disyunta.hybrid.neighbourhoods import Neighbourhoods
@@ -57,7 +58,7 @@ def _give_up(shop: Workshop) -> NoReturn:
 
 def _anywhere(shop: Workshop) -> Floats:
     lower, upper = np.array(shop.program.lower), np.array(shop.program.upper)
-    return local.scatter(shop.home, lower, upper, 1.0, shop.draw)
+    return with_kinks(shop.program, local.scatter(shop.home, lower, upper, 1.0, shop.draw))
 
 
 def _ruler(count: int) -> int:
@@ -73,7 +74,6 @@ class _Search:
         self.walker = Walker(self.diver, self.hoods, self._dive)
         self.population: list[Solution] = []
         self.best: Solution | None = None
-        self.improved_at = 0
         self.swept = False
         """Whether a dive has been through every selection that the bounds leave."""
 
@@ -84,7 +84,7 @@ class _Search:
             walks += 1
             began = self.ledger.work
             current = self.walker.walk(current)
-            self._admit(current)
+            self._admit(self._note(current) or current)
             # Every so often a longer try with all genes free, which ends a small problem.
             share = 0.1 + (5 if self.diver.experience.guessing else 20) / (
                 10 + len(self.hoods.genes)
@@ -99,10 +99,6 @@ class _Search:
 
     def _note(self, solution: Solution | None) -> Solution | None:
         if solution and (self.best is None or solution.objective < self.best.objective):
-            if not self.best or self.best.objective - solution.objective > 1e-6 * abs(
-                solution.objective
-            ):
-                self.improved_at = self.ledger.work
             self.best = solution
         return solution
 
@@ -128,10 +124,12 @@ class _Search:
         if timed and not self.swept:
             return
         size = len(self.hoods.genes) + self.shop.program.width
-        patience = max(min(250_000 + 40_000 * size, 6_000_000), min(self.improved_at, 30_000_000))
+        patience = max(
+            min(250_000 + 40_000 * size, 6_000_000), min(self.ledger.improved_at, 30_000_000)
+        )
         asked = timed or limits.target is not None or limits.max_evaluations is not None
         patience *= 10 if asked else 1 if self.best else 3
-        if self.ledger.work > self.improved_at + patience:
+        if self.ledger.work > self.ledger.improved_at + patience:
             raise Stop("converged")
 
     @property

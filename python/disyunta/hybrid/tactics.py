@@ -55,7 +55,7 @@ class Experience:
 
     @property
     def milp_is_due(self) -> bool:
-        """HiGHS is better with integers but slow to start, so it gets a third of the work."""
+        """HiGHS is good with integers but slow to start, so it gets at most a third of the work."""
         program = self.shop.program
         suits = not program.atoms and len(program.integers) > len(program.listed)
         return suits and 30_000 + 3 * self.milp_work < self.shop.ledger.work

@@ -9,7 +9,9 @@ import numpy as np
 
 from disyunta.hybrid import local
 from disyunta.hybrid.dive import Diver, Outcome
+from disyunta.hybrid.evaluation import with_kinks
 from disyunta.hybrid.neighbourhoods import Neighbourhoods, Picker
+from disyunta.hybrid.polling import poll
 from disyunta.hybrid.program import Solution
 from disyunta.hybrid.tactics import Task
 
@@ -45,6 +47,8 @@ class Walker:
         self._leeway = 0.0
         """How much worse than its best a walk may step, typically, as a share of the objective."""
         self._loose_share, self._resizes = 0.4, 0
+        self._rough = self.program.has_functions or bool(hoods.integers)
+        self._poll_share = 0.3
         self._moves = [
             _Move(pick, kicks, depth, min(size * depth**0.4, len(hoods.genes)))
             for pick in hoods.pickers
@@ -57,18 +61,27 @@ class Walker:
         size = len(self.program.rows) + self.program.width
         return 8_000 + 10 * size + 3 * self.diver.refiner.work.mean
 
+    @property
+    def _patience(self) -> int:
+        """How many moves in a row may fail before a walk ends."""
+        variables = min(3 * len(self.shop.model.variables), 20) * self.experience.guessing
+        return min(10 + max(len(self.hoods.genes), variables), 100)
+
     def walk(self, current: Solution) -> Solution:
         """Return the best solution of a walk from ``current``, which ends when it stalls."""
         genes = len(self.hoods.genes)
         best, failures = current, 0
         self._leeway = 10 ** self.draw.uniform(-3.3, -1.7)
-        while failures < min(10 + genes, 100):
-            if self.experience.guessing and self.draw.random() < 0.2 + 0.8 * 5 / (5 + genes):
+        while failures < self._patience:
+            if not self.experience.guessing:
+                found = self._step(current, best) if genes else None
+            elif self._rough and self.draw.random() < self._poll_share:
+                found = poll(self.shop, current, 20 if self.program.has_functions else 40)
+                self._poll_share = min(max(self._poll_share * (2 if found else 0.9), 0.1), 0.6)
+            elif self.draw.random() < 0.2 + 0.8 * 5 / (5 + genes):
                 found = self._restart(current)
-            elif genes:
-                found = self._step(current, best)
             else:
-                break
+                found = self._step(current, best)
             current = found or current
             failures += 1
             if current.objective <= self.program.better_than(best.objective):
@@ -131,16 +144,19 @@ class Walker:
         lower, upper = self.shop.root.bounds()
         reach = 1.0 if draw.random() < 0.6 else 10 ** draw.uniform(-2, 0)
         scattered = local.scatter(np.nan_to_num(current.values), lower, upper, reach, draw)
-        columns = np.flatnonzero(self.program.plain & (lower < upper)).tolist()
-        count = draw.choice([1, 2, draw.randint(1, len(columns) or 1), len(columns)])
+        columns = np.flatnonzero((lower < upper)[: len(self.shop.model.variables)]).tolist()
+        count = draw.choice([1, 1, 2, draw.randint(1, len(columns) or 1), len(columns)])
         moved = draw.sample(columns, min(count, len(columns)))
         start = current.values.copy()
         start[moved] = scattered[moved]
+        start = with_kinks(self.program, start)
         touched = sorted({gene for column in moved for gene in hoods.genes_at[column]})
-        free = draw.sample(touched, min(len(touched), draw.randint(0, 3)))
+        free = draw.sample(touched, min(len(touched), draw.choice([0, 1, 3, 3])))
         better = self.program.better_than(current.objective)
         # A cut-off narrows the box, which can pull the start back to where it came from.
         cutoff = draw.choice([inf, better])
         decision = hoods.keep_others(current, free)
+        if draw.random() < 0.6:
+            decision = decision.plus(hoods.nearest_to(start, free))
         found = self._dive(Task(decision, cutoff, self.effort / 2, start=start)).solution
         return found if found and found.objective <= better else None

@@ -79,5 +79,5 @@ class Workshop:
         if excess > 20 * TOLERANCE or not -inf < objective < inf or objective > cutoff:
             return None
         solution = Solution(objective, values, selection)
-        doubtful = doubtful or self.program.has_steps or excess * np.nanmax(np.abs(values)) > 1e-8
+        doubtful = doubtful or bool(self.program.steps) or excess * np.nanmax(np.abs(values)) > 1e-8
         return solution if self.ledger.offer(solution, doubtful=doubtful) else None
