@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr
+from pathlib import Path
 from typing import Any
 
 import pyscipopt
@@ -32,6 +33,8 @@ _ENDINGS = {
     "totalnodelimit": "node-limit",
     "userinterrupt": "interrupted",
 }
+# The METIS in PySCIPOpt's wheels corrupts the heap on large models; order by QAMD instead.
+_IPOPT_OPTIONS = "mumps_pivot_order 6\n"
 _COLUMN = re.compile(r"[xbi](\d+)")  # how SCIP names the variables of an NL file
 
 
@@ -40,9 +43,9 @@ def run(block: Any, request: Request) -> Outcome:
     scip = pyscipopt.Model()
     scip.hideOutput()
     failure = None
-    with _silence():
+    with _silence(), tempfile.TemporaryDirectory(prefix="disyunta-") as folder:
         try:
-            columns = _read(scip, block, request)
+            columns = _read(scip, block, request, Path(folder))
         except InfeasibleConstraintException:
             return Outcome("infeasible")
         except OSError as error:
@@ -54,6 +57,8 @@ def run(block: Any, request: Request) -> Outcome:
             scip.addSol(solution)
         request.clock.check()
         scip.setParams(_parameters(request))
+        (ipopt_options := Path(folder, "ipopt.opt")).write_text(_IPOPT_OPTIONS)
+        scip.setParam("nlpi/ipopt/optfile", str(ipopt_options))
         try:
             scip.optimizeNogil()
         except Exception as error:  # PySCIPOpt raises nothing narrower
@@ -70,16 +75,14 @@ def run(block: Any, request: Request) -> Outcome:
     return Outcome(ending, point, bound if abs(bound) < 1e19 else None, scip.getNTotalNodes())
 
 
-def _read(scip: Any, block: Any, request: Request) -> Any:
+def _read(scip: Any, block: Any, request: Request, folder: Path) -> Any:
     """Load ``block``, and return SCIP's variable for each of Pyomo's."""
-    with tempfile.TemporaryDirectory(prefix="disyunta-") as folder:
-        path = os.path.join(folder, "model.nl")
-        with open(path, "w", newline="") as file:
-            written = NLWriter().write(
-                block, file, linear_presolve=False, export_defined_variables=False
-            )
-        request.clock.check()
-        scip.readProblem(path)
+    with open(folder / "model.nl", "w", newline="") as file:
+        written = NLWriter().write(
+            block, file, linear_presolve=False, export_defined_variables=False
+        )
+    request.clock.check()
+    scip.readProblem(file.name)
     matches = [(_COLUMN.fullmatch(column.name), column) for column in scip.getVars()]
     return ComponentMap((written.variables[int(m[1])], column) for m, column in matches if m)
 
