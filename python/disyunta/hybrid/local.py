@@ -5,31 +5,32 @@ import random
 import numpy as np
 
 from disyunta.hybrid import slp
+from disyunta.hybrid.ledger import Ledger
 from disyunta.hybrid.subproblem import Subproblem
 from disyunta.model.arithmetic import Floats
 
 DENSE_LIMIT = 120
 """The most free columns for SLSQP, whose every step costs their cube."""
-_IMPORT_SECONDS = 1.0  # a shorter time limit could be spent on importing SciPy alone
+
+
+def is_hurried(ledger: Ledger) -> bool:
+    """Whether the time limit is so short that importing SciPy could use it up."""
+    return ledger.limits.time_limit is not None and ledger.limits.time_limit < 1
 
 
 def suits_slsqp(problem: Subproblem) -> bool:
     width = len(problem.free)
     small = width <= DENSE_LIMIT and width**2 * problem.height < 2e7
-    hurried = (problem.ledger.limits.time_limit or _IMPORT_SECONDS) < _IMPORT_SECONDS
-    return small and problem.nonlinear and not hurried
+    return small and problem.nonlinear and not is_hurried(problem.ledger)
 
 
 def by_slsqp(problem: Subproblem, point: Floats) -> Floats:
     """Descend from ``point``, and mend what little SLSQP leaves violated."""
     point = _dense(problem, point)
-    if (
-        not problem.holds(point)
-        and problem.holds(point, 1e-2)
-        and not problem.evaluate(point)[-1] > problem.bar
-    ):
-        return slp.restore(problem, point, 8)
-    return point
+    hopeless = problem.evaluate(point)[-1] > problem.bar
+    if hopeless or problem.holds(point) or not problem.holds(point, 1e-2):
+        return point
+    return slp.restore(problem, point, 8)
 
 
 def _dense(problem: Subproblem, point: Floats) -> Floats:

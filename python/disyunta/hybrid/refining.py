@@ -1,5 +1,6 @@
 """Local solves of the true problem: where each starts, and when an earlier one will do."""
 
+from importlib import import_module
 from math import inf
 
 import numpy as np
@@ -34,6 +35,8 @@ class Refiner:
     def __init__(self, shop: Workshop) -> None:
         self.shop, self.program = shop, shop.program
         self._cache: dict[int, tuple[int, float, Floats | None]] = {}
+        if shop.program.has_functions and not local.is_hurried(shop.ledger):
+            import_module("disyunta.hybrid.slsqp")  # now, and not in the time kept for a re-check
         self._roots = [
             atom
             for atom in shop.program.atoms.values()

@@ -124,11 +124,14 @@ class _Search:
         if timed and not self.swept:
             return
         size = len(self.hoods.genes) + self.shop.program.width
-        patience = max(
-            min(250_000 + 40_000 * size, 6_000_000), min(self.ledger.improved_at, 30_000_000)
-        )
-        asked = timed or limits.target is not None or limits.max_evaluations is not None
-        patience *= 10 if asked else 1 if self.best else 3
+        patience = min(600_000 + 40_000 * size, 6_000_000)
+        patience = max(patience, min(self.ledger.improved_at, 30_000_000))
+        if timed:
+            patience *= 20
+        elif limits.target is not None or limits.max_evaluations is not None:
+            patience *= 8
+        elif self.best is None:
+            patience *= 3
         if self.ledger.work > self.ledger.improved_at + patience:
             raise Stop("converged")
 
