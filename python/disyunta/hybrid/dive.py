@@ -191,6 +191,8 @@ class _Dive:
         if start is None:
             doubted = guessing and not self.task.estimate
             start = self.refiner.start(state, node.values, self.near, doubted)
+        elif start is self.task.start and self.task.estimate:
+            start = node.values
         bar = self.cutoff if guessing else inf
         objective, values = self.refiner.solve(state, start, selection, bar)
         if objective < inf and node.solved and node.guide is None and not self.task.estimate:

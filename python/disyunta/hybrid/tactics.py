@@ -18,7 +18,8 @@ class Task(NamedTuple):
     """Seek the best completion of ``decision`` within ``cutoff``, for about ``work``.
 
     ``near`` is a known point, and ``start`` one that local solves must start from. To ``estimate``
-    is to steer by the linearisation at ``near`` instead of by true bounds.
+    is to steer by the linearisation at ``near`` instead of by true bounds; given a ``start``, local
+    solves then start where that leads.
     """
 
     decision: Decision

@@ -158,5 +158,9 @@ class Walker:
         decision = hoods.keep_others(current, free)
         if draw.random() < 0.6:
             decision = decision.plus(hoods.nearest_to(start, free))
-        found = self._dive(Task(decision, cutoff, self.effort / 2, start=start)).solution
+        task = Task(decision, cutoff, self.effort / 2, start=start)
+        if draw.random() < 0.4 and not self.program.has_functions:
+            centre = self.shop.table.completed(start, self.shop.root.status)
+            task = task._replace(cutoff=better, near=centre, estimate=True)
+        found = self._dive(task).solution
         return found if found and found.objective <= better else None
