@@ -114,7 +114,7 @@ def test_an_objective_that_is_nowhere_defined(objective):
     assert "undefined" in result.violations[0]
 
 
-@pytest.mark.parametrize("objective", ["x - y", "x - n", "x^2 - y^2", "x^2 - sqrt(y)"])
+@pytest.mark.parametrize("objective", ["x - y", "x - n", "x^2 - y^2", "x^2 - sqrt(y)", "-log(y)"])
 def test_an_unbounded_problem_is_called_so(objective):
     problem = problem_of(objective, "x + y + n >= 1", x=(0, 1), y=(0, inf), n=(0, inf))
     result = disyunta.solve(problem, seed=1)

@@ -12,7 +12,7 @@ from disyunta.hybrid.answers import Answer, Point, checked, nudged, users_part
 from disyunta.hybrid.program import Solution
 from disyunta.model.frozen import Model
 from disyunta.model.numpy_code import call_external
-from disyunta.model.tree import External, walk
+from disyunta.model.tree import External, variables_in, walk
 from disyunta.solve_result import SolveResult
 
 TARGET_ALLOWANCE = 1e-7
@@ -180,11 +180,16 @@ class Ledger:
         return self._result(self._answer, stopped)
 
     def _runs_away(self, solution: Solution) -> bool:
-        pairs = zip(self.model.variables, solution.values.tolist(), strict=False)
-        return solution.objective < -1e-6 * RUNAWAY and any(
-            abs(value) >= RUNAWAY / 2 and math.isinf(each.upper if value > 0 else each.lower)
-            for each, value in pairs
-        )
+        """Whether the objective has driven a variable to where its infinite bound is cut off."""
+        model = self.model
+        far = {
+            each.name
+            for each, value in zip(model.variables, solution.values.tolist(), strict=False)
+            if abs(value) >= RUNAWAY / 2 and math.isinf(each.upper if value > 0 else each.lower)
+        }
+        terms = (model.objective, *(disjunct.cost for disjunct in model.disjuncts)) if far else ()
+        priced = any(far & variables_in(term) for term in terms)
+        return bool(far) and solution.objective < (-1 if priced else -1e5)
 
     def _verify(self, point: Point, claim: tuple[int, float]) -> Answer:
         """Re-check a point and, if its rank falls short of ``claim``, its near neighbours."""

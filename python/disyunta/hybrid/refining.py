@@ -15,7 +15,7 @@ from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
 
 _CACHED_VALUES = 4_000_000
-_SLOW = 10_000
+_SLOW = 10_000  # the work of an SLSQP solve beyond which SLP is worth trying
 
 
 class _Average:

@@ -71,6 +71,7 @@ class _Search:
         self.shop, self.ledger, self.draw = shop, shop.ledger, shop.draw
         self.enumeration = enumeration
         self.diver, self.hoods = Diver(shop), Neighbourhoods(shop)
+        self.experience = self.diver.experience
         self.walker = Walker(self.diver, self.hoods, self._dive)
         self.population: list[Solution] = []
         self.best: Solution | None = None
@@ -85,17 +86,17 @@ class _Search:
             began = self.ledger.work
             current = self.walker.walk(current)
             self._admit(self._note(current) or current)
-            # Every so often a longer try with all genes free, which ends a small problem.
-            share = 0.1 + (5 if self.diver.experience.guessing else 20) / (
-                10 + len(self.hoods.genes)
-            )
-            work = share * (self.ledger.work - began) * _ruler(walks)
-            found = self._dive(
-                Task(Decision(), self._bar(), self.walker.effort + work, current.values)
-            )[0]
+            found = self._try_everything(current, (self.ledger.work - began) * _ruler(walks))
             self.enumeration.advance()
             self._note(self.enumeration.best)
             current = found or self._offspring()
+
+    def _try_everything(self, near: Solution, work: float) -> Solution | None:
+        """Dive with all genes free, which can end a small problem, for a share of ``work``."""
+        promise = 5 if self.experience.guessing else 20
+        work *= 0.1 + promise / (10 + len(self.hoods.genes))
+        task = Task(Decision(), self._bar(), self.walker.effort + work, near.values)
+        return self._dive(task).solution
 
     def _note(self, solution: Solution | None) -> Solution | None:
         if solution and (self.best is None or solution.objective < self.best.objective):
@@ -143,7 +144,7 @@ class _Search:
         attempt = 0
         while self.best is None:
             attempt += 1
-            guessing = self.diver.experience.guessing
+            guessing = self.experience.guessing
             start = _anywhere(self.shop) if guessing and attempt % 3 == 2 else None
             self._dive(Task(Decision(), inf, self._building_work * _ruler(attempt), start=start))
             if self.best is None and (attempt.bit_count() == 1 or (guessing and attempt % 3 == 0)):
@@ -171,15 +172,11 @@ class _Search:
         pair = draw.choices([self.best, *self.population], k=2)
         parent, kind = min(pair, key=lambda each: each.objective), draw.random()
         if kind < _NEW or not hoods.genes:
-            start = (
-                _anywhere(self.shop)
-                if self.diver.experience.guessing and draw.random() < 0.7
-                else None
-            )
-            return self._dive(Task(Decision(), inf, work, start=start)).solution or parent
-        free = (
-            hoods.differing(draw.choice(self.population), parent) if kind < _NEW + _CROSSED else []
-        )
+            scattered = self.experience.guessing and draw.random() < 0.7
+            task = Task(Decision(), inf, work, start=_anywhere(self.shop) if scattered else None)
+            return self._dive(task).solution or parent
+        mate = draw.choice(self.population)
+        free = hoods.differing(mate, parent) if kind < _NEW + _CROSSED else []
         shaken = self.walker.some_genes(parent, 1 if free else 3)
         decision = hoods.keep_others(parent, shaken + free).plus(hoods.change(parent, shaken[0]))
         return self._dive(Task(decision, inf, work, parent.values)).solution or parent
