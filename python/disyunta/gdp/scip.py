@@ -94,6 +94,7 @@ def _parameters(request: Request) -> dict[str, object]:
         "misc/allowstrongdualreds": False,
         "misc/allowweakdualreds": False,
         "presolving/maxrounds": None if request.presolve else 0,
+        "heuristics/completesol/maxnodes": 50,  # a start must not use up the time for the bound
         "randomization/randomseedshift": request.seed % 2**30,
         "limits/gap": SOLVER_GAP,
         "limits/absgap": SOLVER_GAP,
