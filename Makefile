@@ -8,7 +8,8 @@ OCTAVE := $(or $(OCTAVE_EXECUTABLE),octave) --no-history --norc --quiet
 PROBLEMS ?= benchmarks/problems
 FLAGS ?=
 
-.PHONY: verify test lint bench octave-package lock system system-with-git
+.PHONY: verify test lint power fuzz bench bench-solve bench-exact bench-gdplib
+.PHONY: octave-package lock system system-with-git
 
 verify: $(VENV)/.has-base
 	$(BIN)/disyunta verify
@@ -24,8 +25,23 @@ lint: $(VENV)/.has-dev
 	$(BIN)/mh_style --brief .
 	$(BIN)/mh_lint --brief .
 
+power: $(VENV)/.has-dev
+	$(BIN)/python -m tests.crossval.power
+
+fuzz: $(VENV)/.has-dev
+	RANDOM_PROBLEMS=2000 $(BIN)/python -m pytest -q tests/crossval/test_random.py
+
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.engines $(FLAGS)
+
+bench-solve: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.solve "$(PROBLEMS)" $(FLAGS)
+
+bench-exact: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.exact "$(PROBLEMS)" $(FLAGS)
+
+bench-gdplib: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.gdplib_models $(FLAGS)
 
 octave-package:
 	octave/build_package.sh dist

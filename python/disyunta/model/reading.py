@@ -13,7 +13,7 @@ from disyunta.model.operators import Constraint, Expression
 from disyunta.model.problem import Problem, freeze
 
 FORMAT = 1
-MAX_FILE_BYTES = 10_000_000
+MAX_FILE_BYTES = 32_000_000
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "problems")
 THESIS_PROBLEMS = ("worked-example", "example-1", "example-2", "example-3", "example-4")
 ProblemLike = Problem | str | os.PathLike[str]
