@@ -8,8 +8,11 @@ from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.hybrid.ledger import Limits
 from disyunta.hybrid.search import solve_hybrid
+from disyunta.model.frozen import Disjunct, Disjunction, Model
+from disyunta.model.logic import Contradiction
 from disyunta.model.problem import freeze
 from disyunta.model.reading import ProblemLike, as_problem
+from disyunta.model.tree import ZERO
 from disyunta.solve_result import SolveResult
 
 METHODS = ("hybrid", "bigm", "hull")
@@ -61,12 +64,30 @@ def solve(
 
     exact.require(model)
     if method != "hybrid":
-        return exact.solve_exact(model, method, seed=seed, time_limit=time_limit, target=target)
+        result = exact.solve_exact(model, method, seed=seed, time_limit=time_limit, target=target)
+        if result.status == "infeasible" and model.logic:
+            left = time_limit and max(time_limit - result.seconds, 0.1)
+            return replace(result, violations=_contradictions(model, left) or result.violations)
+        return result
     began = perf_counter()
     share = time_limit and time_limit / 2
     limits = Limits(began, share, target, max_evaluations, callback, patient=False)
     result = solve_hybrid(model, seed, limits)
-    if result.stopped in ("proof", "interrupted", "callback", "unbounded"):
+    if result.stopped in ("proof", "interrupted", "callback"):
         return result
     left = time_limit and max(time_limit - (perf_counter() - began), 0.01)
     return replace(exact.certify(model, result, time_limit=left), seconds=perf_counter() - began)
+
+
+def _contradictions(model: Model, time_limit: float | None) -> list[str]:
+    """Search the logic alone, and name it if nothing satisfies it."""
+    bare = tuple(
+        Disjunction(name, tuple(Disjunct(each.name, (), ZERO) for each in disjuncts))
+        for name, disjuncts in model.disjunctions
+    )
+    logic_alone = replace(model, objective=ZERO, constraints=(), disjunctions=bare)
+    try:
+        solve_hybrid(logic_alone, 0, Limits(perf_counter(), time_limit, target=0.0))
+    except Contradiction as error:
+        return [str(error)]
+    return []

@@ -86,7 +86,7 @@ def _print(name: str, result: SolveResult) -> None:
         details.append(("gap", f"{result.gap:.3g}"))
     output.print_result(name, result, details)
     if result.violations:
-        print("\nviolated at this point, the closest found")
+        print("\nviolated at this point, the closest found" if result.x else "\ncause")
         for violation in result.violations[:_SHOWN_VIOLATIONS]:
             print("  " + output.printable(violation[:200]))
         if len(result.violations) > _SHOWN_VIOLATIONS:

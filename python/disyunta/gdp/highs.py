@@ -14,6 +14,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.repn import generate_standard_repn
 
 from disyunta.gdp.limits import SOLVER_GAP, Clock, Outcome, Request
+from disyunta.scaling import price_scale
 
 _STATUS = highspy.HighsModelStatus
 _ENDINGS = {
@@ -34,6 +35,9 @@ def run(block: Any, request: Request) -> Outcome:
     highs.silent()
     columns = ComponentMap()
     lp = _program(block, columns, request.clock)
+    scale, sees_prices = price_scale(np.array(lp.col_cost_))
+    lp.col_cost_, lp.offset_ = scale * np.array(lp.col_cost_), scale * lp.offset_
+    request = request._replace(target=request.target and scale * request.target)
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         return Outcome("failed: HiGHS takes no model with numbers of this size")
     if start := [(columns[var], value) for var, value in request.start if var in columns]:
@@ -55,7 +59,7 @@ def run(block: Any, request: Request) -> Outcome:
     return Outcome(
         "interrupted" if interrupted else ending,
         point,
-        bound if math.isfinite(bound) and status in _ENDINGS else None,
+        bound / scale if math.isfinite(bound) and status in _ENDINGS and sees_prices else None,
         max(info.mip_node_count, 0),
     )
 

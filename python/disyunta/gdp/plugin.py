@@ -14,6 +14,7 @@ from pyomo.opt import Solution, SolutionStatus, SolverResults, TerminationCondit
 from disyunta import __version__, checks
 from disyunta.gdp.importing import Import
 from disyunta.gdp.limits import Clock
+from disyunta.model.logic import Contradiction
 from disyunta.solve_result import SolveResult
 from disyunta.solving import solve
 
@@ -83,7 +84,10 @@ class Solver:
             chosen["time_limit"] = max(limit - clock.elapsed, limit / 10)
         if tee and chosen.get("method", "hybrid") == "hybrid":
             chosen["callback"] = _narrated(chosen.get("callback"))
-        result = solve(problem, **chosen)
+        try:
+            result = solve(problem, **chosen)
+        except Contradiction as error:
+            result = _ruled_out(error, chosen)
 
         results = _results(model, imported.maximize, result)
         results.solver.wallclock_time = clock.elapsed
@@ -94,6 +98,23 @@ class Solver:
         elif result.feasible:
             _attach(results, imported.values(result), result)
         return results
+
+
+def _ruled_out(error: Contradiction, chosen: Mapping[str, Any]) -> SolveResult:
+    """To Pyomo, contradictory logic is an infeasible model and not a faulty one."""
+    return SolveResult(
+        status="infeasible",
+        objective=None,
+        x={},
+        selected={},
+        max_violation=math.inf,
+        evaluations=0,
+        seed=chosen.get("seed") or 0,
+        seconds=0.0,
+        method=chosen.get("method", "hybrid"),
+        stopped="proof",
+        violations=[str(error)],
+    )
 
 
 def _narrated(callback: Any) -> Any:

@@ -9,6 +9,7 @@ from pyomo import gdp
 from pyomo.common.collections import ComponentMap
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import identify_variables
+from pyomo.repn import generate_standard_repn
 
 from disyunta.gdp import highs, scip
 from disyunta.gdp.bounds import Bounds
@@ -21,6 +22,7 @@ from disyunta.gdp.shapes import degree
 from disyunta.model.frozen import Model, Variable
 
 _FLOOR = 1e13
+_NEGLIGIBLE, _MATTERS = 1e-9, 1e-6
 _BATCH = 10  # disjunctions transformed between two looks at the clock
 
 
@@ -35,12 +37,17 @@ class Reformulation:
             self._export = Export(restated, clock.check)
             self._transform(method)
             self._is_linear = _is_linear(self._export.block, clock)
+            self._loses_terms = _loses_terms(self._export.block, self._is_linear, clock)
             self._has_floor = not self._is_linear and self._add_floor(restated)
 
     def run(self, request: Request) -> Outcome:
         """Solve with HiGHS if the form is linear, and with SCIP if not."""
         with LoggingIntercept(module="pyomo"):
             outcome = (highs if self._is_linear else scip).run(self._export.block, request)
+        if self._loses_terms:  # the solver's word is about another problem
+            too_small = f"failed: it takes coefficients of {_NEGLIGIBLE:g} or less for 0; rescale"
+            ending = too_small if outcome.ending == "infeasible" else outcome.ending
+            return outcome._replace(ending=ending, bound=None)
         sign = -1 if self._model.maximize else 1
         if self._has_floor and sign * (outcome.bound or 0) < -_FLOOR / 2:
             return outcome._replace(
@@ -138,6 +145,25 @@ def _is_linear(block: Any, clock: Clock) -> bool:
     return True
 
 
+def _loses_terms(block: Any, is_linear: bool, clock: Clock) -> bool:
+    """Whether the solver would drop a coefficient whose variable is wide enough to matter."""
+
+    def reach(var: Any) -> float:
+        return max(math.inf if bound is None else abs(bound) for bound in var.bounds)
+
+    if all(reach(var) * _NEGLIGIBLE < _MATTERS for var in block.component_data_objects(pyo.Var)):
+        return False
+    kinds = pyo.Constraint if is_linear else (pyo.Constraint, pyo.Objective)  # see price_scale
+    for part in block.component_data_objects(kinds, active=True):
+        clock.check()
+        body = part.body if part.ctype is pyo.Constraint else part.expr
+        form = generate_standard_repn(body, quadratic=False)
+        for size, var in zip(map(abs, form.linear_coefs), form.linear_vars, strict=True):
+            if size <= _NEGLIGIBLE and size * reach(var) >= _MATTERS:
+                return True
+    return False
+
+
 def _epsilon(model: Model) -> float:
     """Return the ε of the hull's perspective, which is exact at whole indicators for any ε < 1.
 
@@ -145,7 +171,7 @@ def _epsilon(model: Model) -> float:
     """
     nodes = [each.cost for each in model.disjuncts]
     nodes += [row.difference for each in model.disjuncts for row in each.rows]
-    return 1e-6 ** (1 / max([2.0, *map(degree, nodes)]))
+    return 1e-4 ** (1 / max([2.0, *map(degree, nodes)]))
 
 
 def _origin(disjunction: Any) -> Any:

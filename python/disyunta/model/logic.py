@@ -18,6 +18,10 @@ MAX_PARTIAL_SELECTIONS = 1_000_000
 FALSE, UNKNOWN, TRUE = np.int8(0), np.int8(1), np.int8(2)
 
 
+class Contradiction(InputError):
+    """No selection satisfies the logic."""
+
+
 class Group(NamedTuple):
     """Disjunctions that logic links, in file order, and the propositions that speak of them."""
 
@@ -115,10 +119,12 @@ def valid_selections(model: Model, group: Group) -> Indices:
     return np.array(list(columns.values()), dtype=np.int64)
 
 
-def contradiction(group: Group) -> InputError:
+def contradiction(group: Group) -> Contradiction:
     """Return the error for a group that has no valid selection."""
     quoted = _some([repr(logic_text(proposition)[:80]) for proposition in group.propositions])
-    return InputError(f"the logic is contradictory: no selection of disjuncts satisfies {quoted}")
+    return Contradiction(
+        f"the logic is contradictory: no selection of disjuncts satisfies {quoted}"
+    )
 
 
 def _too_many(model: Model, group: Group) -> InputError:
