@@ -110,6 +110,11 @@ def test_a_functions_own_error_reaches_the_caller():
         disyunta.run(bowl(lambda x, y: lambda v: None, lambda x, y: y <= 2))
 
 
+def test_a_function_that_compares_is_refused():
+    with pytest.raises(InputError, match="return a - b"):
+        disyunta.run(bowl(height, lambda x, y: lambda v: v["x"] <= 1))
+
+
 def test_octave_and_files_refuse_functions_and_nothing_is_lost(tmp_path):
     problem = bowl(lambda x, y: dm.function(height, x, y), lambda x, y: y <= 2)
     with pytest.raises(InputError, match="Python function"):

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -26,26 +27,11 @@ _EXIT_STATUSES = (
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    parser = argparse.ArgumentParser(
-        prog="disyunta", description="Solve disjunctive programs as written.", epilog=_EXIT_STATUSES
-    )
-    parser.add_argument("--version", action="version", version=f"disyunta {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     try:
-        for name, summary in _COMMANDS.items():
-            # An abbreviated flag would stop working when a later flag shares its beginning.
-            command = commands.add_parser(
-                name, help=summary, description=summary, allow_abbrev=False
-            )
-            if words[:1] == [name]:  # only the command in use is imported, for a quick start
-                module = import_module(f"disyunta.cli.{name}")
-                module.add_arguments(command)
-                command.set_defaults(execute=module.execute)
-        arguments = parser.parse_args(words or ["--help"])
+        arguments = _parse(sys.argv[1:] if argv is None else argv)
         status: int = arguments.execute(arguments)
         sys.stdout.flush()
         return status
@@ -55,9 +41,53 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("disyunta: error: out of memory; try a smaller population", file=sys.stderr)
         return 3
-    except KeyboardInterrupt:
-        print("disyunta: interrupted", file=sys.stderr)
-        return 130
     except BrokenPipeError:  # the reader, such as head, has all it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except BaseException as error:
+        if not _is_interruption(error):
+            raise
+        print("disyunta: interrupted", file=sys.stderr)
+        return 130
+
+
+def _parse(given: Sequence[str]) -> argparse.Namespace:
+    words = _with_negatives_attached(given) or ["--help"]
+    parser = argparse.ArgumentParser(
+        prog="disyunta", description="Solve disjunctive programs as written.", epilog=_EXIT_STATUSES
+    )
+    parser.add_argument("--version", action="version", version=f"disyunta {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        # An abbreviated flag would stop working when a later flag shares its beginning.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[0] == name:  # only the command in use is imported, for a quick start
+            module = import_module(f"disyunta.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
+    arguments, left = parser.parse_known_args(words)
+    if "execute" not in arguments:
+        parser.error(f"flags go after the command: disyunta {arguments.command} {words[0]} …")
+    if "problems" in arguments and not any(word.startswith("-") for word in left):
+        arguments.problems += left  # argparse stops collecting them at the first flag
+    elif left:
+        parser.error(f"unrecognized arguments: {' '.join(left)}")
+    return arguments
+
+
+def _with_negatives_attached(given: Sequence[str]) -> list[str]:
+    """Write ``--target -1e3`` as ``--target=-1e3``; argparse would take the number for a flag."""
+    words: list[str] = []
+    for word in given:
+        if words and re.fullmatch(r"--[a-z-]+ -\.?\d\S*", f"{words[-1]} {word}"):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _is_interruption(error: BaseException | None) -> bool:
+    """Whether Ctrl-C is behind ``error``. During an import it can surface as another exception."""
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None

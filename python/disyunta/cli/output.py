@@ -53,8 +53,9 @@ def print_result(name: str, result: Result, details: Iterable[tuple[str, str]] =
         ("search", f"{result.evaluations:,} evaluations in {result.seconds:.3g} s"),
     ]
     print(table(summary))
-    print("\nvariables")
-    print(table(((key, f"{value:.10g}") for key, value in result.x.items()), indent="  "))
+    if result.x:
+        print("\nvariables")
+        print(table(((key, f"{value:.10g}") for key, value in result.x.items()), indent="  "))
     if result.selected:
         print("\nselected")
         print(table(result.selected.items(), indent="  "))

@@ -31,7 +31,6 @@ _MAX_JOBS = 1024
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _take_problems_anywhere(parser)
     add = parser.add_argument
     add("problems", metavar="PROBLEM", nargs="*", help=arguments.PROBLEM_HELP)
     add("--appendix", action="store_true", help="rerun the experiments of the thesis's appendices")
@@ -92,18 +91,6 @@ def execute(given: argparse.Namespace) -> int:
         number, error = next(iter(analysis.failures.items()))
         output.warn(f"{counted(len(analysis.failures), 'run')} failed; run {number}: {error}")
     return EngineError.exit_status if len(analysis.failures) == study.size else 0
-
-
-def _take_problems_anywhere(parser: argparse.ArgumentParser) -> None:
-    """Let a flag stand between two PROBLEMs, which argparse allows no subcommand."""
-    parse = parser.parse_known_args
-
-    def parse_all(*words_and_namespace: Any) -> tuple[argparse.Namespace, list[str]]:
-        given, left = parse(*words_and_namespace)
-        given.problems += [word for word in left if not word.startswith("-")]
-        return given, [word for word in left if word.startswith("-")]
-
-    vars(parser)["parse_known_args"] = parse_all
 
 
 def _several(kind: type) -> Callable[[str], list[Any]]:

@@ -68,7 +68,12 @@ def call_external(node: External, values: Sequence[Any]) -> Floats:
         points = zip(*[column.tolist() for column in batch], strict=True)
         returned = [_call_once(node.function, point) for point in points]
     result = np.asarray(returned)
-    if result.dtype.kind not in "biufc" or result.shape not in ((), batch[0].shape):
+    if result.dtype.kind == "b":
+        raise InputError(
+            f"the function {function_name(node.function)} returns true or false, and must return a"
+            " number; for the constraint a <= b, return a - b"
+        )
+    if result.dtype.kind not in "iufc" or result.shape not in ((), batch[0].shape):
         raise InputError(
             f"the function {function_name(node.function)} must return one number for each point,"
             f" not {repr(returned if node.vectorized else returned[0])[:60]}"

@@ -43,7 +43,10 @@ def load(path: str | os.PathLike[str]) -> Problem:
     <Problem 'example-1': 2 variables, 1 disjunctions>
     """
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected a Problem, a path or a bundled problem's name, not {path!r}")
+        raise InputError(
+            f"expected a Problem, a path or a bundled problem's name, not a {type(path).__name__};"
+            " a Pyomo model goes through disyunta.from_pyomo"
+        )
     source = file = os.fspath(path)
     if not os.path.isfile(source) and source in bundled_names():
         file = os.path.join(BUNDLED, source + ".toml")

@@ -49,4 +49,6 @@ def discrete(name: str, values: object) -> Variable:
 def _bound(what: str, value: object) -> float:
     if isinstance(value, float) and math.isinf(value):
         return float(value)
+    if value is None:
+        raise InputError(f"{what} is missing; give a number, or an infinity if there is none")
     return checks.real(what, value) + 0.0
