@@ -23,6 +23,7 @@ from disyunta.model.arithmetic import Floats
 _MAX_COMPARED = 4
 _LEAST_LEAP = 12
 _MILP_NODES = 50
+_NARROW_GAP = 1e-5  # what a few rounds of tangents may leave of a convex problem's gap
 
 
 class _Branch(NamedTuple):
@@ -178,8 +179,11 @@ class _Dive:
             self._take_rounded(state, values, found)
         if self.exact and node.bound <= self.cutoff:
             # With the tangents at a convex problem's minimum, the LP has nothing better to offer.
-            self.exact = node.solved and self.bounder.solve(node, self.cutoff, 8, 1e-8) is None
-            self.experience.guessing |= not self.exact
+            left = self.bounder.solve(node, self.cutoff, 8, 1e-8) if node.solved else node
+            self.exact = left is None
+            size = abs(self.cutoff - self.program.objective.constant)
+            narrow = left and left.solved and self.cutoff - left.bound < _NARROW_GAP * size
+            self.experience.guessing |= not (self.exact or narrow)
         return []
 
     def _local_minimum(self, node: Node, selection: tuple[int, ...]) -> Floats | None:

@@ -95,10 +95,10 @@ class Ledger:
         if perf_counter() > self._deadline:
             raise Stop("time-limit")
 
-    def count(self) -> None:
-        """Count a point at which an algebraic model is evaluated."""
+    def count(self, points: int = 1) -> None:
+        """Count points at which an algebraic model is evaluated."""
         if not self._calls:
-            self._charge(1)
+            self._charge(points)
 
     def call(self, function: External, args: Sequence[float]) -> float:
         """Call a user's function, leaving enough time and budget for the last re-check."""

@@ -7,11 +7,12 @@ way of picking returns about ``size`` genes, as a rule beginning with ``first``.
 import heapq
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from itertools import compress
+from itertools import compress, groupby
 
 import numpy as np
 
 from disyunta.hybrid.branching import Decision, fixing
+from disyunta.hybrid.following import chains, followers
 from disyunta.hybrid.program import ALWAYS, OPEN, Solution
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
@@ -39,9 +40,9 @@ class Neighbourhoods:
             )
             for span in program.spans
         ] + [[column] for column in self.integers]
-        self.genes = [
-            d for d, span in enumerate(program.spans) if OPEN in root.status[span.start : span.stop]
-        ]
+        is_open = [OPEN in root.status[span.start : span.stop] for span in program.spans]
+        self._followers, passive = followers(shop, self.columns[: self.disjunctions], is_open)
+        self.genes = [d for d in compress(range(self.disjunctions), is_open) if d not in passive]
         self.genes += range(self.disjunctions, len(self.columns))
         self.genes_at: list[list[int]] = [[] for _ in range(program.width)]
         for gene in self.genes:
@@ -50,6 +51,9 @@ class Neighbourhoods:
         self.pickers: list[Picker] = [self.linked, self.at_random]
         if any(len(genes) > 1 for genes in self.genes_at):
             self.pickers += [self.sharing_columns, self.near_in_value]
+        self._chain_of = chains(shop, self.genes)
+        if self._chain_of:
+            self.pickers.append(self.whole_chains)
         self._relaxed: Floats | None = None
         if not program.monotone and (program.cost_columns or self.integers or shop.in_logic.any()):
             self.pickers.append(self.against_relaxation)
@@ -104,6 +108,15 @@ class Neighbourhoods:
     def at_random(self, solution: Solution, first: int, size: int) -> list[int]:
         binding = self.draw.sample(self._binding, min(size, len(self._binding)))
         return _first(size, [first, *binding, *self.draw.sample(self.genes, size)])
+
+    def whole_chains(self, solution: Solution, first: int, size: int) -> list[int]:
+        """All the genes of a few groups that logic links: every period of some units, say."""
+        found = dict.fromkeys([first, *self._chain_of.get(first, ())])
+        size = max(size, len(found) + 1)
+        for gene in self.draw.sample(list(self._chain_of), len(self._chain_of)):
+            if len(found) < size:
+                found.update(dict.fromkeys(self._chain_of[gene]))
+        return list(found)
 
     def sharing_columns(self, solution: Solution, first: int, size: int) -> list[int]:
         """All the genes of a few columns: those of some rectangles, say, or of some tasks."""
@@ -204,13 +217,13 @@ class Neighbourhoods:
         ]
 
     def keep_others(self, solution: Solution, free: Iterable[int]) -> Decision:
-        """Return the decision that keeps every gene of ``solution`` but those in ``free``.
+        """Return the decision that keeps every gene of ``solution`` but ``free`` and its followers.
 
         Where another disjunct also holds, and at no more cost, it may be kept instead.
         """
         self.study(solution)
         kept = np.ones(len(self.columns), dtype=bool)
-        kept[list(free)] = False
+        kept[[each for gene in free for each in (gene, *self._followers.get(gene, ()))]] = False
         literals: list[int] = []
         if self.disjunctions:
             distances, gaps = self.shop.distances, self._gaps
@@ -235,6 +248,15 @@ class Neighbourhoods:
             self.shop.table.completed(point, self.shop.root.status),
         )
         return Decision((2 * distances.least(distances.at(true, 0.0))[chosen]).tolist())
+
+    def change_run(self, solution: Solution, gene: int) -> Decision:
+        """Return a decision that changes ``gene``, and those beside it in its chain that agree."""
+        spans, selection = self.program.spans, solution.selection
+        runs = groupby(self._chain_of.get(gene, ()), lambda d: selection[d] - spans[d].start)
+        for run in (list(members) for _, members in runs):
+            if gene in run:
+                return Decision([2 * selection[d] + 1 for d in run])
+        return self.change(solution, gene)
 
     def change(self, solution: Solution, gene: int) -> Decision:
         """Return a decision that forces ``gene`` away from its value."""

@@ -93,8 +93,8 @@ class _Search:
 
     def _try_everything(self, near: Solution, work: float) -> Solution | None:
         """Dive with all genes free, which can end a small problem, for a share of ``work``."""
-        promise = 5 if self.experience.guessing else 20
-        work *= 0.1 + promise / (10 + len(self.hoods.genes))
+        work *= 0.1 + 20 / (10 + len(self.hoods.genes))
+        work *= 0.2 if self.experience.guessing else 1
         task = Task(Decision(), self._bar(), self.walker.effort + work, near.values)
         return self._dive(task).solution
 

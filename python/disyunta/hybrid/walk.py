@@ -5,13 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
-import numpy as np
-
-from disyunta.hybrid import local
 from disyunta.hybrid.dive import Diver, Outcome
-from disyunta.hybrid.evaluation import with_kinks
+from disyunta.hybrid.hopping import Hopper
 from disyunta.hybrid.neighbourhoods import Neighbourhoods, Picker
-from disyunta.hybrid.polling import poll
 from disyunta.hybrid.program import Solution
 from disyunta.hybrid.tactics import Task
 
@@ -33,6 +29,16 @@ class _Move:
     work: float = 0.0
 
 
+@dataclass
+class _Way:
+    """A kind of move for a problem that is not convex, and how it has paid."""
+
+    take: Callable[[Solution], Solution | None]
+    favour: float = 1.0
+    gain: float = 1.0
+    work: float = 0.0
+
+
 class Walker:
     """Walks from solution to solution, favouring the moves that have paid for their work."""
 
@@ -46,9 +52,13 @@ class Walker:
         size = 4 + len(hoods.genes) ** 0.5
         self._leeway = 0.0
         """How much worse than its best a walk may step, typically, as a share of the objective."""
+        self._record = inf
+        """The best objective of this walk."""
         self._loose_share, self._resizes = 0.4, 0
-        self._rough = self.program.has_functions or bool(hoods.integers)
-        self._poll_share = 0.3
+        self._hopper = Hopper(hoods, dive, lambda: self.effort / 2)
+        self._ways = [_Way(*hop) for hop in self._hopper.hops]
+        if hoods.genes:
+            self._ways.append(_Way(self._step, 1 + len(hoods.genes) / 15))
         self._moves = [
             _Move(pick, kicks, depth, min(size * depth**0.4, len(hoods.genes)))
             for pick in hoods.pickers
@@ -70,23 +80,33 @@ class Walker:
     def walk(self, current: Solution) -> Solution:
         """Return the best solution of a walk from ``current``, which ends when it stalls."""
         genes = len(self.hoods.genes)
-        best, failures = current, 0
+        best, failures = current, 0.0
+        self._record = best.objective
         self._leeway = 10 ** self.draw.uniform(-3.3, -1.7)
         while failures < self._patience:
-            if not self.experience.guessing:
-                found = self._step(current, best) if genes else None
-            elif self._rough and self.draw.random() < self._poll_share:
-                found = poll(self.shop, current, 20 if self.program.has_functions else 40)
-                self._poll_share = min(max(self._poll_share * (2 if found else 0.9), 0.1), 0.6)
-            elif self.draw.random() < 0.2 + 0.8 * 5 / (5 + genes):
-                found = self._restart(current)
+            if self.experience.guessing:
+                found, trial = self._try_a_way(current)
             else:
-                found = self._step(current, best)
+                found, trial = self._step(current) if genes else None, 1.0
             current = found or current
-            failures += 1
+            failures += trial
             if current.objective <= self.program.better_than(best.objective):
-                best, failures = current, 0
+                best, failures = current, 0.0
+                self._record = best.objective
         return best
+
+    def _try_a_way(self, current: Solution) -> tuple[Solution | None, float]:
+        """Return what a step or a hop finds, and how much of a trial that was: most, if dear."""
+        ledger, effort = self.shop.ledger, self.effort
+        weights = [way.favour * way.gain / (way.work + 3 * effort) for way in self._ways]
+        (way,) = self.draw.choices(self._ways, weights)
+        began = ledger.work
+        found = way.take(current)
+        spent = ledger.work - began + 100
+        paid = found and found.objective < self._record - 1e-5 * abs(self._record)
+        way.gain = 0.98 * way.gain + 0.02 + bool(paid)
+        way.work = 0.98 * way.work + spent
+        return found, min(max(spent / effort, 0.1), 1.0)
 
     def some_genes(self, solution: Solution, scale: float) -> list[int]:
         """Return a neighbourhood of ``scale`` times the usual size."""
@@ -98,7 +118,7 @@ class Walker:
         size = min(round(scale * move.size), len(hoods.genes))
         return move.pick(solution, hoods.binding_gene(), size)
 
-    def _step(self, current: Solution, best: Solution) -> Solution | None:
+    def _step(self, current: Solution) -> Solution | None:
         hoods, draw, ledger, effort = self.hoods, self.draw, self.shop.ledger, self.effort
         weights = [
             move.gain / (move.work + 3 * effort * move.depth) / move.depth**0.3
@@ -115,10 +135,11 @@ class Walker:
         decision = hoods.keep_others(current, [*free, *integers])
         cutoff = better = self.program.better_than(current.objective)
         if move.kicks:
-            decision = decision.plus(hoods.change(current, free[0]))
-            size = abs(best.objective - self.program.objective.constant)
+            change = hoods.change_run if move.pick == hoods.whole_chains else hoods.change
+            decision = decision.plus(change(current, free[0]))
+            size = abs(self._record - self.program.objective.constant)
             leeway = -self._leeway * size * math.log(1 - draw.random())
-            cutoff = max(current.objective + 1e-9 * size, best.objective + leeway)
+            cutoff = max(current.objective + 1e-9 * size, self._record + leeway)
         estimate = self.experience.guessing and draw.random() < 0.6
         task = Task(decision, cutoff, move.depth * effort, current.values, estimate=estimate)
         found, finished, _ = self._dive(task)
@@ -137,30 +158,3 @@ class Walker:
         for move in self._moves:
             size = move.size * factor ** (1 if move is tried else 5 / (10 + self._resizes))
             move.size = min(max(size, 2.0), len(self.hoods.genes))
-
-    def _restart(self, current: Solution) -> Solution | None:
-        """Solve locally again, with some or all of the variables thrown elsewhere."""
-        draw, hoods = self.draw, self.hoods
-        lower, upper = self.shop.root.bounds()
-        reach = 1.0 if draw.random() < 0.6 else 10 ** draw.uniform(-2, 0)
-        scattered = local.scatter(np.nan_to_num(current.values), lower, upper, reach, draw)
-        columns = np.flatnonzero((lower < upper)[: len(self.shop.model.variables)]).tolist()
-        count = draw.choice([1, 1, 2, draw.randint(1, len(columns) or 1), len(columns)])
-        moved = draw.sample(columns, min(count, len(columns)))
-        start = current.values.copy()
-        start[moved] = scattered[moved]
-        start = with_kinks(self.program, start)
-        touched = sorted({gene for column in moved for gene in hoods.genes_at[column]})
-        free = draw.sample(touched, min(len(touched), draw.choice([0, 1, 3, 3])))
-        better = self.program.better_than(current.objective)
-        # A cut-off narrows the box, which can pull the start back to where it came from.
-        cutoff = draw.choice([inf, better])
-        decision = hoods.keep_others(current, free)
-        if draw.random() < 0.6:
-            decision = decision.plus(hoods.nearest_to(start, free))
-        task = Task(decision, cutoff, self.effort / 2, start=start)
-        if draw.random() < 0.4 and not self.program.has_functions:
-            centre = self.shop.table.completed(start, self.shop.root.status)
-            task = task._replace(cutoff=better, near=centre, estimate=True)
-        found = self._dive(task).solution
-        return found if found and found.objective <= better else None
