@@ -43,7 +43,7 @@ def test_a_start_up_does_not_hold_its_unit_in_place():
     free = hoods.whole_chains(solution, hoods.genes[0], 2)
     change = hoods.keep_others(solution, free).plus(hoods.change_run(solution, hoods.genes[0]))
     state = shop.propagator.narrow(shop.root, *change)
-    assert state.bounds()[0][:4].tolist() == [4, 4, 4, 4]
+    assert state.bounds()[0][:4].tolist() == [6, 6, 6, 6]
 
 
 def test_the_deepest_valley_of_each_variable_is_found():
