@@ -1,6 +1,7 @@
 """Problems that each need one kind of move."""
 
 import math
+from random import Random
 
 import pytest
 
@@ -8,6 +9,7 @@ import disyunta
 from disyunta import Problem
 from disyunta.hybrid.ledger import Ledger, Limits
 from disyunta.hybrid.neighbourhoods import Neighbourhoods
+from disyunta.hybrid.relaxation import Relaxation
 from disyunta.hybrid.workshop import Workshop
 from disyunta.math import sin, sqrt
 from disyunta.model.problem import freeze
@@ -72,3 +74,31 @@ def test_valleys_are_changed_in_step_to_keep_a_balance():
     problem.constrain(sum(outputs) == 2520)
     result = disyunta.solve(problem, seed=2, target=24172)
     assert result.objective == pytest.approx(24169.92, rel=1e-4)
+
+
+def test_a_tiny_objective_of_whole_numbers_is_still_improved():
+    problem = Problem()
+    a, b, c, d = (problem.integer(name, 12, 60) for name in "abcd")
+    problem.minimize((1 / 6.931 - a * b / (c * d)) ** 2)
+    assert disyunta.solve(problem, seed=1, callback=lambda r: r.objective < 2e-10).objective < 2e-10
+
+
+def test_large_values_do_not_cost_the_relaxation_its_bound(monkeypatch):
+    draw, problem = Random(1), Problem()
+    outputs = [problem.continuous(f"p{g}", 0, 4e5) for g in range(20)]
+    for g, p in enumerate(outputs):
+        state = problem.disjunction(f"u{g}")
+        cost = draw.uniform(2e5, 9e5) + draw.uniform(15, 28) * p + draw.uniform(1e-5, 8e-5) * p**2
+        state.disjunct(f"on{g}", p >= 9e4, cost=cost)
+        state.disjunct(f"off{g}", p == 0)
+    problem.minimize(0)
+    problem.constrain(sum(outputs) == 2.7e6)
+    bounds, solve = [], Relaxation.solve
+
+    def watched(relaxation, state):
+        bounds.append((found := solve(relaxation, state))[0])
+        return found
+
+    monkeypatch.setattr(Relaxation, "solve", watched)
+    assert disyunta.solve(problem, seed=1, max_evaluations=500).feasible
+    assert min(bounds) > -math.inf

@@ -16,6 +16,7 @@ from disyunta.model.arithmetic import Floats
 Highs = Any
 OPTIMAL = highspy.HighsModelStatus.kOptimal
 INFEASIBLE = highspy.HighsModelStatus.kInfeasible
+UNKNOWN = highspy.HighsModelStatus.kUnknown
 
 
 @contextmanager

@@ -34,9 +34,9 @@ class Hopper:
         if not functions and shop.ledger.limits.max_evaluations is None:
             self.hops.append((self._scan, 1.0))
         if functions or hoods.integers:
-            self.hops.append((self._poll, 1.0))
+            self.hops.append((self._poll, 5.0 if functions else 1.0))
         if hoods.genes:
-            self.hops.append((self._flip, 2.5))
+            self.hops.append((self._flip, 1.0 if functions else 2.5))
         self._flipped_from: Solution | None = None
         self._flipped: set[frozenset[object]] = set()
 
@@ -46,7 +46,12 @@ class Hopper:
         return found if found and found.objective <= better else None
 
     def _poll(self, current: Solution) -> Solution | None:
-        return poll(self.shop, current, 20 if self.program.has_functions else 40)
+        """Search directly, and finish with a local solve, which is more exact."""
+        found = poll(self.shop, current, 20 if self.program.has_functions else 40)
+        if not found:
+            return None
+        task = Task(self.hoods.keep_others(found, ()), inf, self._effort(), start=found.values)
+        return self._improve(found, task) or found
 
     def _flip(self, current: Solution) -> Solution | None:
         """Change one gene, or two that are closely linked, in a way not yet tried from here."""

@@ -113,7 +113,10 @@ class Ledger:
     def _charge(self, evaluations: int) -> None:
         if self.evaluations + evaluations + self._calls > self._budget:
             raise Stop("evaluation-limit")
-        if self._calls and (evaluations + self._calls - 1) * self._call_seconds > self.seconds_left:
+        if (
+            self._calls
+            and (evaluations + self._calls) * self._call_seconds > self.seconds_left + 0.1
+        ):
             raise Stop("time-limit")
         self.evaluations += evaluations
 

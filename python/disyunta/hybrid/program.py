@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -193,4 +194,9 @@ class Program:
         if objective == math.inf:
             return objective
         size = min(abs(objective), abs(objective - self.objective.constant))
-        return objective - 3e-7 * size - 1e-14 * abs(objective) - 1e-8
+        return objective - 3e-7 * size - 1e-14 * abs(objective) - self._noise
+
+    @cached_property
+    def _noise(self) -> float:
+        """What a solver's tolerances may add to an objective; none, if it is only evaluated."""
+        return 1e-15 if self.atoms and all(compress(self.whole, self.plain)) else 1e-8

@@ -18,6 +18,9 @@ from disyunta.hybrid.program import FALSE, TRUE, Atom, LinearRow
 from disyunta.hybrid.state import State
 from disyunta.model.arithmetic import Floats
 
+_TOLERANCES = (1e-9, 1e-6, 1e-3)
+"""They are absolute, so large values can put the first out of reach. Any gives a true bound."""
+
 
 class Relaxation:
     """The LP. Rows of one column are left out, since propagation turns them into bounds."""
@@ -34,7 +37,6 @@ class Relaxation:
             self._lower,
             self._upper,
             presolve="off",
-            primal_feasibility_tolerance=1e-9,
             simplex_dual_edge_weight_strategy=1,
             dual_simplex_cost_perturbation_multiplier=0.0,
             simplex_iteration_limit=2000 + 20 * (program.width + len(program.rows)),
@@ -131,9 +133,13 @@ class Relaxation:
         solver = self._solver
         self.ledger.count()
         self._switch(state)
-        status = highs.run(solver, self.ledger.seconds_left)
+        for tolerance in _TOLERANCES:
+            solver.setOptionValue("primal_feasibility_tolerance", tolerance)
+            status = highs.run(solver, self.ledger.seconds_left)
+            self.ledger.spend(highs.work(solver, len(self._held) + self.program.width))
+            if status != highs.UNKNOWN:
+                break
         self._solves += 1
-        self.ledger.spend(highs.work(solver, len(self._held) + self.program.width))
         if status == highs.INFEASIBLE:
             return inf, None
         if status != highs.OPTIMAL:

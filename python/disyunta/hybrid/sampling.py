@@ -70,9 +70,10 @@ class Sampler:
         first = draw.choice(self._columns)
         groups = [group for group in self._groups if first in group]
         moved = {first}
-        for _ in range(draw.choice([0, 1, 1, 2, 3]) if groups else 0):
-            (group,) = draw.choices(groups, [1 / len(each) for each in groups])
-            moved.add(draw.choice(sorted(group - {first})))
+        for _ in range(draw.choice([0, 1, 1, 2, 3])):
+            if groups := [group for group in groups if group - moved]:
+                (group,) = draw.choices(groups, [1 / len(each) ** 2 for each in groups])
+                moved.add(draw.choice(sorted(group - moved)))
         batch: _Batch = origin[: len(self.shop.model.variables)]
         columns = {j: self._spread(j, origin[j]) for j in sorted(moved)}
         self._balance(columns, first, origin)

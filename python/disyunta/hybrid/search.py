@@ -94,7 +94,7 @@ class _Search:
     def _try_everything(self, near: Solution, work: float) -> Solution | None:
         """Dive with all genes free, which can end a small problem, for a share of ``work``."""
         work *= 0.1 + 20 / (10 + len(self.hoods.genes))
-        work *= 0.2 if self.experience.guessing else 1
+        work *= 0.1 if self.experience.guessing else 1
         task = Task(Decision(), self._bar(), self.walker.effort + work, near.values)
         return self._dive(task).solution
 
