@@ -102,7 +102,7 @@ def report(table: dict[str, dict[str, Series]], solvers: list[str]) -> None:
     for name, row in table.items():
         print(_row([name, f"{row[solvers[0]].reference:.8g}", *(row[s].cell() for s in solvers)]))
     reliable = (sum(r[s].hits >= 0.9 * len(r[s].runs) for r in table.values()) for s in solvers)
-    print(_row(["**hit on 9 seeds of 10**", "", *(f"{n} of {len(table)}" for n in reliable)]))
+    print(_row(["**hit on 90% of the seeds**", "", *(f"{n} of {len(table)}" for n in reliable)]))
     print(_row(["**geometric mean**", "", *(f"{means[s]:.3f} s" for s in solvers)]), end="\n\n")
     if "hybrid" not in solvers:
         return
@@ -144,7 +144,7 @@ def main() -> None:
     add("--problems", nargs="+", metavar="NAME", help="(default: all that have a reference)")
     add("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
     add("--seeds", type=int, default=10, help="for disyunta (default: 10)")
-    add("--peer-seeds", type=int, default=1, help="for each peer (default: 1)")
+    add("--peer-seeds", type=int, default=3, help="for each peer (default: 3)")
     add("--thesis-seeds", type=int, default=30, help="for the thesis's problems (default: 30)")
     add("--time-limit", type=float, default=10.0, metavar="SECONDS", help="(default: 10)")
     add("--jobs", type=int, default=1, help="runs at once, each on one core (default: 1)")

@@ -54,10 +54,12 @@ def solve(
     if method != "hybrid" and (max_evaluations or callback):
         name = "max_evaluations" if max_evaluations else "callback"
         raise InputError(f"{name} belongs to the hybrid method, not to {method}")
-    model = freeze(as_problem(problem))
+    problem = as_problem(problem)
+    began = perf_counter()
+    model = freeze(problem)
     if method == "hybrid" and not certify:
         return solve_hybrid(
-            model, seed, Limits(perf_counter(), time_limit, target, max_evaluations, callback)
+            model, seed, Limits(began, time_limit, target, max_evaluations, callback)
         )
 
     from disyunta.gdp import exact
@@ -69,7 +71,6 @@ def solve(
             left = time_limit and max(time_limit - result.seconds, 0.1)
             return replace(result, violations=_contradictions(model, left) or result.violations)
         return result
-    began = perf_counter()
     share = time_limit and time_limit / 2
     limits = Limits(began, share, target, max_evaluations, callback, patient=False)
     result = solve_hybrid(model, seed, limits)

@@ -17,7 +17,7 @@ def wide(objective, *rows):
     return problem
 
 
-@pytest.mark.parametrize("method", ["bigm", "hull"])
+@pytest.mark.parametrize("method", ["hybrid", "bigm", "hull"])
 def test_a_tiny_price_is_seen(method):
     result = disyunta.solve(wide("1e-8*x - y"), method=method, seed=1)
     assert (result.status, result.objective, result.bound) == ("optimal", 1000, 1000)
@@ -45,3 +45,17 @@ def test_contradictory_logic_is_named_and_is_infeasible_to_pyomo():
     results = pyo.SolverFactory("disyunta").solve(disyunta.to_pyomo(problem))
     assert results.solver.termination_condition == pyo.TerminationCondition.infeasible
     assert "contradictory" in results.solver.message
+
+
+def test_a_bound_that_solvers_take_for_infinite_is_not_cut_in_silence():
+    problem = loads('maximize = "x"\n[variables]\nx.bounds = [0, 1e20]')
+    assert disyunta.solve(problem, seed=1).stopped == "unbounded"
+
+
+def test_a_point_that_holds_only_by_tolerance_is_no_proof():
+    problem = disyunta.Problem()
+    a, b = problem.integer("a", 1e6, 1e7), problem.integer("b", 1e6, 1e7)
+    problem.minimize(a)
+    problem.constrain(2 * a == 2 * b + 1)
+    result = disyunta.solve(problem, seed=1)
+    assert (result.status, result.stopped) == ("feasible", "converged")

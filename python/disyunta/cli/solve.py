@@ -58,7 +58,7 @@ def execute(given: argparse.Namespace) -> int:
     if result.stopped == "unbounded":
         output.warn(
             "the problem looks unbounded: the objective was still improving where the search cut"
-            " off an infinite bound; give the variables finite bounds"
+            " off an infinite bound; give the variables bounds below 1e19"
         )
     if given.report:
         from disyunta.reports.result_page import write_solve_page

@@ -16,6 +16,8 @@ from disyunta.model.tree import External, variables_in, walk
 from disyunta.solve_result import SolveResult
 
 TARGET_ALLOWANCE = 1e-7
+ENDLESS = 1e19
+"""A bound beyond this is infinite, as it is to HiGHS."""
 RUNAWAY = 1e12
 """Where an infinite bound is cut off. An objective that still falls there is called unbounded."""
 
@@ -188,7 +190,7 @@ class Ledger:
         far = {
             each.name
             for each, value in zip(model.variables, solution.values.tolist(), strict=False)
-            if abs(value) >= RUNAWAY / 2 and math.isinf(each.upper if value > 0 else each.lower)
+            if abs(value) >= RUNAWAY / 2 and (each.upper if value > 0 else -each.lower) > ENDLESS
         }
         terms = (model.objective, *(disjunct.cost for disjunct in model.disjuncts)) if far else ()
         priced = any(far & variables_in(term) for term in terms)
@@ -217,7 +219,9 @@ class Ledger:
     def _result(self, answer: Answer, stopped: str) -> SolveResult:
         (x, selection), check, _ = answer
         objective = None if math.isnan(check.objective) else check.objective
-        optimal = stopped == "proof" and check.feasible and not self.infeasible
+        if stopped == "proof" and check.feasible and self.infeasible:
+            stopped = "converged"  # the point holds only thanks to the re-check's tolerance
+        optimal = stopped == "proof" and check.feasible
         status = "optimal" if optimal else "feasible"
         if not check.feasible:
             status = "infeasible" if self.infeasible else "no-feasible-point"

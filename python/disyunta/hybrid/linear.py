@@ -14,6 +14,7 @@ from disyunta.hybrid.state import State
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
 from disyunta.model.logic import satisfies
+from disyunta.scaling import price_scale
 
 MAX_CASES = 32
 
@@ -34,8 +35,9 @@ def solve_case(
     lower, upper = box.bounds()
     lower[list(program.listed)] = upper[list(program.listed)] = listed
     integers = [column for column in program.integers if column not in program.listed]
+    scale, sees_prices = price_scale(program.prices)
     solver = highs.create(
-        program.prices,
+        scale * program.prices,
         lower,
         upper,
         primal_feasibility_tolerance=1e-9,
@@ -44,8 +46,8 @@ def solve_case(
         mip_abs_gap=1e-9,
         mip_max_nodes=min(nodes, 10**9),
         mip_heuristic_run_feasibility_jump=False,
-        objective_bound=cutoff - program.objective.constant,
-        objective_target=ledger.goal - program.objective.constant if integers else -inf,
+        objective_bound=scale * (cutoff - program.objective.constant),
+        objective_target=scale * (ledger.goal - program.objective.constant) if integers else -inf,
     )
     rows = [row for owner in (ALWAYS, *selection) for row in program.rows_of[owner]]
     if not highs.add_rows(solver, rows):
@@ -58,7 +60,8 @@ def solve_case(
     if interrupted:
         raise KeyboardInterrupt
     ledger.spend(1000 + 20 * len(rows) + (2000 + 100 * highs.pivots(solver)) * bool(integers))
-    return solution, status == highs.INFEASIBLE or (status == highs.OPTIMAL and bool(solution))
+    is_best = status == highs.OPTIMAL and sees_prices and solution is not None
+    return solution, is_best or status == highs.INFEASIBLE
 
 
 class Enumeration:

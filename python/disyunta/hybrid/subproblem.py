@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from disyunta.hybrid.evaluation import TOLERANCE, Entries, Table, complete, gradients
-from disyunta.hybrid.ledger import RUNAWAY, Ledger
+from disyunta.hybrid.ledger import ENDLESS, RUNAWAY, Ledger
 from disyunta.hybrid.state import State
 from disyunta.model.arithmetic import Floats
 
@@ -64,8 +64,8 @@ class Subproblem:
     def _box(self) -> tuple[Floats, Floats]:
         """Return finite bounds, moved just off the poles of logarithms and quotients."""
         lower, upper = self._state.bounds()
-        lower = np.where(lower < -1e19, np.minimum(-RUNAWAY, upper), lower)
-        upper = np.where(upper > 1e19, np.maximum(RUNAWAY, lower), upper)
+        lower = np.where(lower < -ENDLESS, np.minimum(-RUNAWAY, upper), lower)
+        upper = np.where(upper > ENDLESS, np.maximum(RUNAWAY, lower), upper)
         for atom in self._atoms:
             if atom.operation.singular_at_zero and len(atom.args[0].terms) == 1:
                 constant, ((column, a),) = atom.args[0]
