@@ -32,6 +32,7 @@ fuzz: $(VENV)/.has-dev
 	RANDOM_PROBLEMS=2000 $(BIN)/python -m pytest -q tests/crossval/test_random.py
 
 bench: $(VENV)/.has-bench
+	$(BIN)/python -m compileall -q python
 	$(BIN)/python -m benchmarks.engines $(FLAGS)
 
 bench-solve: $(VENV)/.has-bench
@@ -61,6 +62,7 @@ $(VENV)/.has-base: pyproject.toml constraints.txt | system
 	$(PYTHON) -m venv $(VENV)
 	$(PIP) hatchling editables
 	$(PIP) --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q python crossval
 	touch $@
 
 $(VENV)/.has-%: $(VENV)/.has-base

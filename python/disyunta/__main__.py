@@ -1,6 +1,6 @@
 """``python -m disyunta``."""
 
-from disyunta.cli.main import main
+from disyunta.cli.main import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(program())

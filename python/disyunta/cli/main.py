@@ -1,6 +1,7 @@
 """The entry point: picks the command, and turns errors into messages and exit statuses."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -23,6 +24,15 @@ _EXIT_STATUSES = (
     "exit status: 0 done; 1 the engines differ, or no feasible point; 2 bad input;"
     " 3 Octave or a solver is missing or failed"
 )
+
+
+def program() -> int:
+    """Be the ``disyunta`` process. For a short run, collecting garbage is a tenth of the time."""
+    gc.set_threshold(100_000)  # imports make many objects and little garbage
+    try:
+        return main()
+    finally:
+        gc.freeze()  # spares Python a search for cycles as it exits
 
 
 def main(argv: Sequence[str] | None = None) -> int:
