@@ -14,8 +14,6 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from disyunta_crossval.api import assert_identical, verify
-
     from disyunta.engines.run import run
     from disyunta.errors import DisyuntaError, EngineError, InputError
     from disyunta.gdp.api import from_pyomo, to_pyomo
@@ -23,6 +21,7 @@ if TYPE_CHECKING:
     from disyunta.model.reading import load
     from disyunta.result import Result
     from disyunta.solving import solve
+    from disyunta_crossval.api import assert_identical, verify
 
 __all__ = [
     "DisyuntaError",
