@@ -31,11 +31,11 @@ SETTINGS = {
 
 @pytest.mark.parametrize("name", THESIS_PROBLEMS)
 def test_both_survival_rules_on_twenty_seeds(name):
-    report = disyunta.assert_identical(name, seeds=20, generations=25)
+    report = disyunta.assert_identical(name, seeds=20)
     assert report.identical
     assert len({(case.seed, case.options["survival"]) for case in report.cases}) == 40
     for case in report.cases:
-        assert (case.generations, case.stages) == (25, dict.fromkeys(STAGES, "identical"))
+        assert (case.generations, case.stages) == (100, dict.fromkeys(STAGES, "identical"))
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,15 @@ def test_a_dropped_coefficient_gives_no_proof(problem):
     assert (result.status, result.bound) == ("feasible", None)
 
 
+@pytest.mark.parametrize("name", ["carpenter", "process-network", "layout"])
+def test_the_bundled_examples_reach_their_proven_reference(name):
+    problem = disyunta.load(name)
+    exact = disyunta.solve(problem, method="bigm", seed=1)
+    hybrid = disyunta.solve(problem, seed=1, target=problem.reference)
+    assert (exact.status, hybrid.feasible) == ("optimal", True)
+    assert [exact.objective, hybrid.objective] == pytest.approx([problem.reference] * 2, rel=1e-6)
+
+
 def test_certify_bounds_what_looked_unbounded():
     problem = loads('maximize = "x"\nconstraints = "x <= 5e12"\n[variables]\nx.bounds = [0, inf]')
     result = disyunta.solve(problem, certify=True, seed=1)
