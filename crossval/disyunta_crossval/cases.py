@@ -10,7 +10,7 @@ from disyunta.errors import InputError
 from disyunta.model.frozen import Model
 from disyunta.model.problem import Problem, freeze
 from disyunta.model.reading import THESIS_PROBLEMS, ProblemLike, as_problem, load
-from disyunta.thesis.options import CHOICES, Options, settings
+from disyunta.thesis.options import CHOICES, Options, flag, settings
 
 DEFAULT_SEEDS = 3
 MAX_SEEDS = 10_000
@@ -74,5 +74,5 @@ def replay(case: Case, generations: int, flags: Mapping[str, Any]) -> str:
         return f"disyunta.verify(problem, {keywords})"
     words = ["disyunta", "verify", *([case.source] if case.source else [])]
     for name, value in arguments.items():
-        words += ["--" + name.replace("_", "-"), str(value)]
+        words += [flag(name), str(value)]
     return shlex.join(words)

@@ -6,12 +6,13 @@ from typing import Any
 
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
-from disyunta.model.printer import row_text
+from disyunta.model.printer import number_text, row_text
 from disyunta.thesis.encoding import Encoding
+from disyunta.thesis.tables import CHROMOSOMES
 from disyunta_crossval.cases import Case, replay
 from disyunta_crossval.compare import FAR, compare, have_same_bytes
 from disyunta_crossval.report import DIFFERS, IDENTICAL, UNCHECKED, WITHIN, Cell, Difference
-from disyunta_crossval.stages import CHROMOSOMES, STAGES, batch_of, field_of, is_choice
+from disyunta_crossval.stages import STAGES, batch_of, field_of, is_choice
 
 MAX_CELLS = 20
 
@@ -89,7 +90,7 @@ class Ledger:
             column=column + 1,
             column_name=names[column] if names else None,
             values=dict(values),
-            texts={side: repr(value).removesuffix(".0") for side, value in values.items()},
+            texts={side: number_text(value) for side, value in values.items()},
             ulps=None if distance == FAR else distance,
         )
 

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from disyunta.text import counted
 from disyunta_crossval.stages import STAGES, is_choice
 
 IDENTICAL, WITHIN, DIFFERS, UNCHECKED = "identical", "within", "differs", "unchecked"
@@ -72,9 +73,9 @@ class Difference(Cell):
             *self.texts.items(),
             (
                 "distance",
-                "" if self.ulps is None or is_choice(self.field) else _count(self.ulps, "ulp"),
+                "" if self.ulps is None or is_choice(self.field) else counted(self.ulps, "ulp"),
             ),
-            ("differing", f"{_count(self.count, 'cell')} of this table" if self.count else ""),
+            ("differing", f"{counted(self.count, 'cell')} of this table" if self.count else ""),
             ("note", self.note),
             ("replay", self.replay),
         ]
@@ -136,18 +137,18 @@ class Report(_Keyed):
     @property
     def summary(self) -> str:
         """The verdict in a sentence."""
-        sides, cases = " and ".join(self.sides), _count(len(self.cases), "case")
+        sides, cases = " and ".join(self.sides), counted(len(self.cases), "case")
         if not self.passed:
             failed = sum(bool(case.differences) for case in self.cases)
             found = {each.stage for case in self.cases for each in case.differences}
             stages = ", ".join(stage for stage in STAGES if stage in found)
             return f"{sides} differ in {failed} of {cases}, at: {stages}"
-        extent = f"{cases}, {_count(sum(case.generations for case in self.cases), 'generation')}"
+        extent = f"{cases}, {counted(sum(case.generations for case in self.cases), 'generation')}"
         if self.identical:
             return f"{sides} are identical, bit for bit: {extent}"
         largest = max(case.largest_ulps for case in self.cases)
         return (
-            f"{sides} agree within {_count(self.ulps, 'ulp')} (at most {largest:,} apart)"
+            f"{sides} agree within {counted(self.ulps, 'ulp')} (at most {largest:,} apart)"
             f" and make the same choices: {extent}"
         )
 
@@ -168,7 +169,3 @@ class Report(_Keyed):
             "stages": list(STAGES),
             **asdict(self),
         }
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -15,9 +15,9 @@ from disyunta.model.arithmetic import Floats
 from disyunta.thesis.loop import evolve
 from disyunta.thesis.prepare import Prepared, check_size
 from disyunta.thesis.stream import stream
-from disyunta.thesis.tables import from_table, tables, to_table
+from disyunta.thesis.tables import CHROMOSOMES, from_table, tables, to_table
 from disyunta_crossval.cases import Case
-from disyunta_crossval.stages import CHROMOSOMES, RESULT, STEPS, Step, field_of
+from disyunta_crossval.stages import RESULT, STEPS, Step, field_of
 
 Records = Generator[Tables, None, None]
 FAILED = "!"

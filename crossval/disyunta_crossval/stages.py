@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.bridge.spool import Tables
+from disyunta.thesis.tables import CHROMOSOMES
 
 # Beside the stages that are files: the draws, the loop's own bookkeeping, and the answer.
 STAGE_FILES = (
@@ -12,8 +13,6 @@ STAGE_FILES = (
     "selection", "crossover", "mutation", "survival",
 )  # fmt: skip
 STAGES = ("stream", *STAGE_FILES, "loop", "result")
-CHROMOSOMES = ("genes", "children", "mutated")
-SETTINGS = ("model", "options")
 DRAWS = ("breeding.selection_draws", "breeding.crossover_draws", "breeding.mutation_draws")
 RESULT = tuple(
     f"result.{field}"
@@ -29,7 +28,7 @@ _EXACT = {
 
 
 class Step(NamedTuple):
-    """One call of a stage. Its inputs and outputs are keys of a record, or SETTINGS."""
+    """One call of a stage. Its inputs and outputs are keys of a record, or model or options."""
 
     stage: str
     inputs: tuple[str, ...]

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from disyunta.engines.run import ENGINES
-from disyunta.thesis.options import CHOICES, Options
+from disyunta.thesis.options import CHOICES, Options, flag
 
 PROBLEM_HELP = "a problem file, or the name of a bundled problem such as example-1"
 OPTION_HELP = {
@@ -49,7 +49,7 @@ def add_options(
     for name, default in (Options._field_defaults | defaults).items():
         if name not in without:
             group.add_argument(
-                "--" + name.replace("_", "-"),
+                flag(name),
                 type=type(default),
                 choices=CHOICES.get(name),
                 metavar={int: "N", float: "X"}.get(type(default)),

@@ -10,7 +10,7 @@ from disyunta.explain.replay import replay
 from disyunta.explain.tables import Table
 from disyunta.model.problem import freeze
 from disyunta.model.reading import load
-from disyunta.thesis.options import settings
+from disyunta.thesis.options import flag, settings
 
 _POPULATION = 10
 
@@ -39,9 +39,9 @@ def execute(given: argparse.Namespace) -> int:
         about = {"problem": model.name, "seed": checked.seed}
         heading = f"The first generation of {output.printable(model.name)}, seed {checked.seed}"
     elif options:
-        flag = "--" + next(iter(options)).replace("_", "-")
+        first = flag(next(iter(options)))
         raise InputError(
-            f"{flag} needs a PROBLEM, such as worked-example: the thesis's draws are fixed"
+            f"{first} needs a PROBLEM, such as worked-example: the thesis's draws are fixed"
         )
     else:
         tables = replay(given.engine)

@@ -24,8 +24,8 @@ from disyunta.study.local import core_count, local_pool
 from disyunta.study.manifest import default_folder
 from disyunta.study.plan import DEFAULT_SEEDS, OPTIONS, Study, grid, seed_list
 from disyunta.study.spreading import Pool, spread
-from disyunta.study.text import counted
-from disyunta.thesis.options import CHOICES, Options
+from disyunta.text import counted
+from disyunta.thesis.options import CHOICES, Options, flag
 
 _MAX_JOBS = 1024
 
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, default in Options._field_defaults.items():
         choices = f": {', '.join(CHOICES[name])}" if name in CHOICES else ""
         group.add_argument(
-            "--" + name.replace("_", "-"),
+            flag(name),
             type=_several(type(default)),
             action="extend",
             metavar={int: "N,...", float: "X,...", str: "NAME,..."}[type(default)],
@@ -114,8 +114,7 @@ def _plan(given: argparse.Namespace) -> Study:
         return grid(map(_load, given.problems), values, seeds, given.engine)
     for name in OPTIONS:
         if name in values:
-            flag = "--" + name.replace("_", "-")
-            raise InputError(f"--appendix sets the options itself; remove {flag}")
+            raise InputError(f"--appendix sets the options itself; remove {flag(name)}")
     return appendix_study(given.problems, seeds, given.engine)
 
 

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from disyunta import __version__
 from disyunta.storage import write_file
-from disyunta.study.text import one_line
+from disyunta.text import one_line
 
 
 def write_page(path: str | os.PathLike[str], template: str, **content: Any) -> None:

@@ -11,6 +11,7 @@ from disyunta.errors import InputError
 from disyunta.model.problem import freeze
 from disyunta.model.reading import loads
 from disyunta.study.plan import OPTIONS, Setting, Study, Subject, shared
+from disyunta.thesis.options import flag
 
 KIND = "disyunta-study"
 FORMAT = 1
@@ -64,7 +65,7 @@ def difference(stored: Study, wanted: Study) -> str | None:
             for study in (stored, wanted)
         )
         if values != others:
-            return f"it has --{name.replace('_', '-')} {','.join(map(str, values))}"
+            return f"it has {flag(name)} {','.join(map(str, values))}"
     return None if stored.settings == wanted.settings else "its settings differ"
 
 

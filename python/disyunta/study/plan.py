@@ -11,7 +11,7 @@ from disyunta.errors import InputError
 from disyunta.model.frozen import Model
 from disyunta.model.problem import Problem, freeze
 from disyunta.model.writing import problem_text
-from disyunta.study.text import one_line
+from disyunta.text import one_line
 from disyunta.thesis.options import CHOICES, Options, settings
 from disyunta.thesis.prepare import Prepared, check_size
 

@@ -35,6 +35,11 @@ class Options(NamedTuple):
     stall: int = 0
 
 
+def flag(option: str) -> str:
+    """Return how the command line spells an option."""
+    return "--" + option.replace("_", "-")
+
+
 def settings(given: Mapping[str, Any]) -> Options:
     """Check ``given``, fill in what is missing or None with defaults, and draw a missing seed."""
     for name in given:

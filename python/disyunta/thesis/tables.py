@@ -8,13 +8,13 @@ from disyunta.model.arithmetic import Floats
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.records import Breeding, Generation, Scores
 
-_CHROMOSOMES = ("genes", "children", "mutated")
+CHROMOSOMES = ("genes", "children", "mutated")
 _INDICES = ("chosen", "order", "parents", "survivors")
 
 
 def to_table(field: str, value: Any, encoding: Encoding) -> Floats:
     """Return one field as a matrix of doubles, an individual to a row, counting from 1."""
-    if field in _CHROMOSOMES:
+    if field in CHROMOSOMES:
         return encoding.unpack(value).astype(float)
     table: Floats = np.atleast_2d(value).T.astype(float)
     return table + 1 if field in _INDICES else table
@@ -22,7 +22,7 @@ def to_table(field: str, value: Any, encoding: Encoding) -> Floats:
 
 def from_table(field: str, table: Floats, encoding: Encoding, *, vector: bool) -> Any:
     """The reverse of ``to_table``; ``vector`` says that the port holds the field in one axis."""
-    if field in _CHROMOSOMES:
+    if field in CHROMOSOMES:
         return encoding.pack(table)
     value = np.ascontiguousarray(table[:, 0] if vector else table.T)
     return value.astype(np.int64) - 1 if field in _INDICES else value

@@ -1,4 +1,4 @@
-"""Users' text, made safe to store and to show."""
+"""Text for people: users' own made safe to store and to show, and counts of things."""
 
 import re
 
