@@ -233,7 +233,7 @@ class _VariablePower(Operation):
 
 @dataclass(frozen=True, eq=False)
 class UserFunction(Operation):
-    """A Python function. Its slopes come from differences, which ``Evaluator`` takes."""
+    """A Python function. Its slopes come from differences, which ``gradients`` takes."""
 
     call: Callable[[Sequence[float]], float]
     opaque = True
