@@ -9,10 +9,10 @@ import time
 from pathlib import Path
 
 import disyunta
-from disyunta.gdp.exact import solve_exact
 from disyunta.model.problem import freeze
 from disyunta.model.reading import THESIS_PROBLEMS
-from disyunta.solve_result import SolveResult
+from disyunta.solver.exact.methods import solve_exact
+from disyunta.solver.result import SolveResult
 
 AGREEMENT = 1e-4  # references are given to five figures or more
 

@@ -21,9 +21,9 @@ import pyomo.environ as pyo
 from pyomo.core.base.boolean_var import BooleanVarData
 
 import disyunta
-from disyunta.gdp import scip
-from disyunta.gdp.limits import Clock, Request
 from disyunta.model.problem import freeze
+from disyunta.solver.exact import scip
+from disyunta.solver.exact.limits import Clock, Request
 
 RELEASE = "gdplib-20.6.2"
 PACKAGES = (

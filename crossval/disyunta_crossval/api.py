@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from disyunta import __version__, checks
 from disyunta.bridge.calls import octave_version
 from disyunta.engines.run import ENGINES
 from disyunta.errors import InputError
 from disyunta.model.problem import freeze
 from disyunta.model.reading import as_problem
 from disyunta.model.writing import problem_text
+from disyunta.support import checks
+from disyunta.support.version import __version__
 from disyunta.thesis.options import settings
 from disyunta_crossval.cases import Case, Problems, as_list, grid
 from disyunta_crossval.check import check_case

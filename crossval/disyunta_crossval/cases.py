@@ -5,11 +5,11 @@ import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.model.frozen import Model
 from disyunta.model.problem import Problem, freeze
 from disyunta.model.reading import THESIS_PROBLEMS, ProblemLike, as_problem, load
+from disyunta.support import checks
 from disyunta.thesis.options import CHOICES, Options, flag, settings
 
 DEFAULT_SEEDS = 3

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from disyunta.text import counted
+from disyunta.support.text import counted
 from disyunta_crossval.stages import STAGES, is_choice
 
 IDENTICAL, WITHIN, DIFFERS, UNCHECKED = "identical", "within", "differs", "unchecked"

@@ -18,7 +18,7 @@ from disyunta.model.arithmetic import Floats
 from disyunta.model.problem import freeze
 from disyunta.model.reading import loads
 from disyunta.model.writing import problem_text
-from disyunta.storage import check_writable, write_file
+from disyunta.support.storage import check_writable, write_file
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options, settings
 from disyunta.thesis.tables import CHROMOSOMES

@@ -11,16 +11,16 @@ first use, so that a program pays only for the parts it calls.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from disyunta.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from disyunta.engines.run import run
     from disyunta.errors import DisyuntaError, EngineError, InputError
-    from disyunta.gdp.api import from_pyomo, to_pyomo
+    from disyunta.interop import from_pyomo, to_pyomo
     from disyunta.model.problem import Problem
     from disyunta.model.reading import load
-    from disyunta.result import Result
-    from disyunta.solving import solve
+    from disyunta.model.result import Result
+    from disyunta.solver.api import solve
     from disyunta_crossval.api import assert_identical, verify
 
 __all__ = [
@@ -43,13 +43,13 @@ _HOMES = {
     "EngineError": "disyunta.errors",
     "InputError": "disyunta.errors",
     "Problem": "disyunta.model.problem",
-    "Result": "disyunta.result",
+    "Result": "disyunta.model.result",
     "assert_identical": "disyunta_crossval.api",
-    "from_pyomo": "disyunta.gdp.api",
+    "from_pyomo": "disyunta.interop",
     "load": "disyunta.model.reading",
     "run": "disyunta.engines.run",
-    "solve": "disyunta.solving",
-    "to_pyomo": "disyunta.gdp.api",
+    "solve": "disyunta.solver.api",
+    "to_pyomo": "disyunta.interop",
     "verify": "disyunta_crossval.api",
 }
 

@@ -9,10 +9,10 @@ max(exp(x), 2)
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.model.operators import Condition, Expression, as_node, as_proposition
 from disyunta.model.tree import PI, Call, External, Logic
+from disyunta.support import checks
 
 __all__ = [
     "atleast", "atmost", "ceil", "cos", "exactly", "exp", "floor", "function", "log", "log10",

@@ -7,7 +7,7 @@ import disyunta
 from disyunta.study import batch
 from disyunta.study.plan import OPTIONS, grid, seed_list
 from disyunta.study.rows import Layout
-from disyunta.text import spreadsheet_text
+from disyunta.support.text import spreadsheet_text
 
 SMALL = ("--generations", 3, "--seeds", 2, "--jobs", 1)
 

@@ -8,7 +8,7 @@ from disyunta.errors import InputError
 from disyunta.model.octave_code import function_name_for, is_function_name, problem_code
 from disyunta.model.problem import freeze
 from disyunta.model.reading import load
-from disyunta.storage import write_file
+from disyunta.support.storage import write_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

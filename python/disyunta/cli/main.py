@@ -9,8 +9,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from disyunta import __version__
 from disyunta.errors import DisyuntaError
+from disyunta.support.version import __version__
 
 _COMMANDS = {
     "solve": "find the best answer to a problem",

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from disyunta.result import Result
+from disyunta.model.result import Result
 
 
 def print_json(document: Any) -> None:

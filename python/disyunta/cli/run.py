@@ -6,7 +6,7 @@ from disyunta.cli import arguments, output
 from disyunta.engines.run import TURNED_ROUND, run_model
 from disyunta.model.problem import Problem, freeze
 from disyunta.model.reading import load
-from disyunta.result import RunResult
+from disyunta.model.result import RunResult
 from disyunta.thesis.options import settings
 
 

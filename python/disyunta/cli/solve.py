@@ -10,8 +10,8 @@ from time import perf_counter
 from disyunta.cli import arguments, output
 from disyunta.model.reading import load
 from disyunta.reports import check_report
-from disyunta.solve_result import SolveResult
-from disyunta.solving import METHODS, solve
+from disyunta.solver.api import METHODS, solve
+from disyunta.solver.result import SolveResult
 
 _SHOWN_VIOLATIONS = 10
 

@@ -8,14 +8,12 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
 from typing import Any
 
-from disyunta import checks
 from disyunta.cli import arguments, output
 from disyunta.errors import EngineError, InputError
 from disyunta.model.problem import Problem
 from disyunta.model.reading import load
 from disyunta.reports import require_plot, study_tables
 from disyunta.reports.tables import Table
-from disyunta.storage import check_writable
 from disyunta.study.analysis import Analysis
 from disyunta.study.appendix import appendix_study
 from disyunta.study.cluster import cluster_pool
@@ -24,7 +22,9 @@ from disyunta.study.local import core_count, local_pool
 from disyunta.study.manifest import default_folder
 from disyunta.study.plan import DEFAULT_SEEDS, OPTIONS, Study, grid, seed_list
 from disyunta.study.spreading import Pool, spread
-from disyunta.text import counted
+from disyunta.support import checks
+from disyunta.support.storage import check_writable
+from disyunta.support.text import counted
 from disyunta.thesis.options import CHOICES, Options, flag
 
 _MAX_JOBS = 1024

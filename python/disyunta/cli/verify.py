@@ -9,7 +9,7 @@ from disyunta.cli import arguments, output
 from disyunta.engines.run import ENGINES
 from disyunta.errors import DisyuntaError, InputError
 from disyunta.reports import check_report
-from disyunta.storage import check_writable, write_file
+from disyunta.support.storage import check_writable, write_file
 from disyunta_crossval.api import verify
 from disyunta_crossval.junit import error_xml, junit_xml
 from disyunta_crossval.report import DIFFERS, IDENTICAL, UNCHECKED, WITHIN, Report

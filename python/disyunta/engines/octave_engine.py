@@ -12,8 +12,8 @@ from disyunta.errors import InputError
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
 from disyunta.model.octave_code import problem_code
+from disyunta.model.result import RunResult
 from disyunta.model.tree import walk
-from disyunta.result import RunResult
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Prepared, check_size
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
-from disyunta.result import RunResult
+from disyunta.model.result import RunResult
 from disyunta.thesis.loop import evolve
 from disyunta.thesis.normalize import divide_by_largest
 from disyunta.thesis.options import Options

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.model.frozen import Model
 from disyunta.model.problem import freeze
 from disyunta.model.reading import ProblemLike, as_problem
-from disyunta.result import RunResult
+from disyunta.model.result import RunResult
+from disyunta.support import checks
 from disyunta.thesis.options import Options, settings
 from disyunta.thesis.prepare import check_size
 

@@ -13,7 +13,7 @@ from disyunta.hybrid.program import Solution
 from disyunta.model.frozen import Model
 from disyunta.model.numpy_code import call_external
 from disyunta.model.tree import External, variables_in, walk
-from disyunta.solve_result import SolveResult
+from disyunta.solver.result import SolveResult
 
 TARGET_ALLOWANCE = 1e-7
 ENDLESS = 1e19

@@ -14,7 +14,7 @@ from disyunta.hybrid.state import State
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
 from disyunta.model.logic import satisfies
-from disyunta.scaling import price_scale
+from disyunta.solver.scaling import price_scale
 
 MAX_CASES = 32
 

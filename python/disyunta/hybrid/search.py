@@ -19,7 +19,7 @@ from disyunta.hybrid.walk import Walker
 from disyunta.hybrid.workshop import Workshop
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
-from disyunta.solve_result import SolveResult
+from disyunta.solver.result import SolveResult
 
 _POPULATION = 6
 _NEW, _CROSSED = 0.25, 0.4  # shares of the offspring; the rest are shaken

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any, NoReturn
 
-from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.model.printer import expression_text, logic_text, row_text
 from disyunta.model.tree import Call, Logic, Node, Number, Proposition, Row, chain, connect, negate
+from disyunta.support import checks
 
 
 def as_node(value: object) -> Node:

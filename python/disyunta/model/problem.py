@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.model import variables
 from disyunta.model.frozen import DEFAULT_DECIMALS, Disjunct, Disjunction, Model, Variable
@@ -27,6 +26,7 @@ from disyunta.model.tree import (
     Var,
     walk,
 )
+from disyunta.support import checks
 
 Function = Callable[[dict[str, float]], float]
 ExpressionLike = Expression | float | str | Function
@@ -116,7 +116,7 @@ class Problem:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a problem file that loads as this same problem."""
         from disyunta.model.writing import problem_text
-        from disyunta.storage import write_file
+        from disyunta.support.storage import write_file
 
         write_file(path, problem_text(freeze(self), self.reference))
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from disyunta import checks
 from disyunta.errors import InputError, suggestion
 from disyunta.model.decoding import decode, parse_toml
 from disyunta.model.frozen import DEFAULT_DECIMALS, KINDS
 from disyunta.model.operators import Constraint, Expression
 from disyunta.model.problem import Problem, freeze
+from disyunta.support import checks
 
 FORMAT = 1
 MAX_FILE_BYTES = 32_000_000

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable
 from itertools import pairwise
 
-from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.model.frozen import Variable
 from disyunta.model.printer import number_text
+from disyunta.support import checks
 
 
 def bounded(name: str, kind: str, lower: object, upper: object, decimals: object) -> Variable:

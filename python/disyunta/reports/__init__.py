@@ -3,7 +3,7 @@
 import os
 
 from disyunta.errors import InputError, require_extra
-from disyunta.storage import check_writable
+from disyunta.support.storage import check_writable
 
 
 def require_plot(purpose: str) -> None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from disyunta.text import one_line
+from disyunta.support.text import one_line
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its first import talks of font caches
 

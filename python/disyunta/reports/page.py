@@ -5,9 +5,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from disyunta import __version__
-from disyunta.storage import write_file
-from disyunta.text import one_line
+from disyunta.support.storage import write_file
+from disyunta.support.text import one_line
+from disyunta.support.version import __version__
 
 
 def write_page(path: str | os.PathLike[str], template: str, **content: Any) -> None:

@@ -9,14 +9,14 @@ from disyunta.model.frozen import Model
 from disyunta.model.printer import expression_text, number_text
 from disyunta.model.problem import Problem, freeze
 from disyunta.model.recheck import recheck
+from disyunta.model.result import Result
 from disyunta.model.writing import problem_text
 from disyunta.reports.convergence import Goal, Series, convergence_picture
 from disyunta.reports.drawing import Picture
 from disyunta.reports.page import write_page
 from disyunta.reports.space import Best, Cloud, space_picture
 from disyunta.reports.tables import Table
-from disyunta.result import Result
-from disyunta.solve_result import SolveResult
+from disyunta.solver.result import SolveResult
 from disyunta.study.recording import Recording
 from disyunta.thesis.options import Options
 

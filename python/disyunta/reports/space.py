@@ -11,9 +11,9 @@ from matplotlib.figure import FigureBase
 
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
+from disyunta.model.result import Result
 from disyunta.reports import regions
 from disyunta.reports.drawing import BEST, INK, LARGEST, Key, Picture, add_legend, picture, short
-from disyunta.result import Result
 
 MAX_POINTS = 1000
 MAX_VARIABLES = 30

@@ -16,7 +16,7 @@ from disyunta.reports.tables import Table
 from disyunta.study.analysis import Analysis
 from disyunta.study.appendix import MUTATIONS
 from disyunta.study.plan import Setting
-from disyunta.text import counted
+from disyunta.support.text import counted
 from disyunta.thesis.options import CHOICES, Options
 
 _MAX_SERIES = 6

@@ -9,7 +9,7 @@ from disyunta.study.appendix import MUTATIONS, Printed
 from disyunta.study.comparison import LEVEL, METHOD, Comparison
 from disyunta.study.plan import OPTIONS
 from disyunta.study.summary import SUCCESS, Summary
-from disyunta.text import counted
+from disyunta.support.text import counted
 from disyunta.thesis.options import Options
 
 _NO_VALUE = "–"

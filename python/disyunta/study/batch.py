@@ -3,14 +3,14 @@
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from disyunta import __version__
 from disyunta.engines.run import run_model
 from disyunta.errors import DisyuntaError, EngineError
 from disyunta.model.frozen import Model
 from disyunta.model.problem import freeze
 from disyunta.model.reading import load, loads
-from disyunta.result import RunResult
+from disyunta.model.result import RunResult
 from disyunta.study.recording import Curve, record
+from disyunta.support.version import __version__
 from disyunta.thesis.options import Options
 
 

@@ -9,12 +9,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from disyunta.errors import InputError
-from disyunta.storage import write_file
 from disyunta.study.batch import Outcome
 from disyunta.study.manifest import difference, manifest_text, read_manifest
 from disyunta.study.plan import Study
 from disyunta.study.recording import Curve
 from disyunta.study.rows import Layout, Row
+from disyunta.support.storage import write_file
 
 MANIFEST, RUNS, CURVES, REPORT = "study.json", "runs.csv", "curves.jsonl", "report.html"
 _LOCK = ".study.lock"

@@ -6,11 +6,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from disyunta import __version__, checks
 from disyunta.errors import InputError
 from disyunta.model.problem import freeze
 from disyunta.model.reading import loads
 from disyunta.study.plan import OPTIONS, Setting, Study, Subject, shared
+from disyunta.support import checks
+from disyunta.support.version import __version__
 from disyunta.thesis.options import flag
 
 KIND = "disyunta-study"

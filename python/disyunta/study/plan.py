@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-from disyunta import checks
 from disyunta.errors import InputError
 from disyunta.model.frozen import Model
 from disyunta.model.problem import Problem, freeze
 from disyunta.model.writing import problem_text
-from disyunta.text import one_line
+from disyunta.support import checks
+from disyunta.support.text import one_line
 from disyunta.thesis.options import CHOICES, Options, settings
 from disyunta.thesis.prepare import Prepared, check_size
 

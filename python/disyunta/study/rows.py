@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from disyunta.study.batch import Outcome
 from disyunta.study.plan import OPTIONS, Study
-from disyunta.text import one_line, spreadsheet_text
+from disyunta.support.text import one_line, spreadsheet_text
 
 _PLANNED = ("run", "problem", "engine", *OPTIONS, "seed")
 _MEASURED = ("objective", "max_violation", "evaluations", "generations_bred", "seconds")

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from disyunta import checks
 from disyunta.errors import InputError, suggestion
+from disyunta.support import checks
 
 CHOICES = {
     "survival": ("psi", "infeasibility"),

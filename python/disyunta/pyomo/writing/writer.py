@@ -1,0 +1,105 @@
+"""A problem as a Pyomo.GDP model."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo import gdp
+
+from disyunta.model.frozen import Disjunction, Model, Variable
+from disyunta.model.names import Names
+from disyunta.model.tree import Row, variables_in
+from disyunta.pyomo.ranges import box_of, is_within, range_of
+from disyunta.pyomo.writing.expressions import condition, expression, relation
+
+STAND_INS = "disyunta_stand_ins"
+"""The Suffix that marks each Var that stands in for costs and each Disjunction that stands in for
+a list of values, so that ``from_pyomo`` can give the original back."""
+WIDE = 1e7
+"""From this size, an M times a solver's tolerance on whole numbers is no longer small."""
+LARGE_COST = 1e9
+_DOMAINS = {"integer": pyo.Integers, "binary": pyo.Binary}
+
+
+class Export:
+    """``block`` is the ConcreteModel, and the dictionaries hold its components by our names.
+
+    ``pause`` is called between small steps, and may raise to give up.
+    """
+
+    def __init__(self, model: Model, pause: Callable[[], None] = lambda: None) -> None:
+        self.block = pyo.ConcreteModel(name=model.name)
+        self._names = Names(lambda name: name in (STAND_INS, "BigM") or hasattr(self.block, name))
+        self._model, self._pause, self._box = model, pause, box_of(model.variables)
+        self._stand_ins = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
+        self.block.add_component(STAND_INS, self._stand_ins)
+
+        self.variables = {each.name: self._variable(each) for each in model.variables}
+        self.disjuncts = {d.name: self.add(d.name, gdp.Disjunct()) for d in model.disjuncts}
+        self.disjunctions = {each.name: self._disjunction(each) for each in model.disjunctions}
+        self.value_lists = [self._value_list(each) for each in model.variables if each.values]
+        self._fill(self.add("constraints", pyo.ConstraintList()), model.constraints)
+        logic = self.add("logic", pyo.LogicalConstraintList())
+        for proposition in model.logic:
+            pause()
+            logic.add(condition(proposition, self.disjuncts))
+        costs = [term for each in model.disjunctions for term in self._costs(each)]
+        total = sum(costs, expression(model.objective, self.variables))
+        sense = pyo.maximize if model.maximize else pyo.minimize
+        self.objective = self.add("objective", pyo.Objective(expr=total, sense=sense))
+
+    def add(self, name: str, component: Any) -> Any:
+        """Put ``component`` on the model, under ``name`` or the nearest that is free."""
+        self._pause()
+        self.block.add_component(self._names.take(name), component)
+        return component
+
+    def _variable(self, variable: Variable) -> Any:
+        domain = _DOMAINS.get(variable.kind, pyo.Reals)
+        bounds = [b if math.isfinite(b) else None for b in (variable.lower, variable.upper)]
+        return self.add(variable.name, pyo.Var(domain=domain, bounds=tuple(bounds)))
+
+    def _fill(self, constraints: Any, rows: Iterable[Row]) -> None:
+        for row in rows:
+            self._pause()
+            constraints.add(relation(row, self.variables))
+
+    def _disjunction(self, disjunction: Disjunction) -> Any:
+        blocks = [self.disjuncts[each.name] for each in disjunction.disjuncts]
+        for disjunct, block in zip(disjunction.disjuncts, blocks, strict=True):
+            block.constraints = pyo.ConstraintList()
+            self._fill(block.constraints, disjunct.rows)
+        return self.add(disjunction.name, gdp.Disjunction(expr=blocks))
+
+    def _value_list(self, variable: Variable) -> Any:
+        var = self.variables[variable.name]
+        choices = gdp.Disjunction(expr=[[var == value] for value in variable.values])
+        self._stand_ins[self.add(f"{variable.name}_values", choices)] = "values"
+        return choices
+
+    def _costs(self, disjunction: Disjunction) -> list[Any]:
+        """Return the objective's terms for a disjunction.
+
+        Costs that vary share a variable, which each disjunct limits, so that linear and convex
+        problems stay so. That needs a range; any other cost multiplies its indicator.
+        """
+        disjuncts = disjunction.disjuncts
+        pairs = [(self.disjuncts[d.name], expression(d.cost, self.variables)) for d in disjuncts]
+        ranges = [range_of(each.cost, self._box) for each in disjuncts]
+        names = set().union(*(variables_in(each.cost) for each in disjuncts))
+        narrow = all(is_within(self._box[name], WIDE) for name in names)
+        if not (names and narrow and all(is_within(limits, LARGE_COST) for limits in ranges)):
+            return [
+                cost * block.binary_indicator_var
+                for block, cost in pairs
+                if not isinstance(cost, float) or cost != 0
+            ]
+        ends = [end for limits in ranges if limits for end in limits]
+        total = self.add(f"{disjunction.name}_cost", pyo.Var(bounds=(min(ends), max(ends))))
+        self._stand_ins[total] = "costs"
+        for block, cost in pairs:
+            block.cost = pyo.Constraint(
+                expr=total <= cost if self._model.maximize else total >= cost
+            )
+        return [total]

@@ -1,0 +1,1 @@
+"""The exact methods: big-M, hull, and the checks of their proofs."""
