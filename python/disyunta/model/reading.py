@@ -28,6 +28,12 @@ _VARIABLE_KEYS = {
     "binary": ("type", "bounds", "decimals"),
     "discrete": ("type", "values"),
 }
+_OCTAVE_FILE = (
+    "this is Octave code, and a problem is read from a TOML file (docs/problems.md). If it builds a"
+    " problem, run it in Octave with disyunta.run, or write it as TOML, which `disyunta export`"
+    " turns into Octave. If it is a stage to check, `disyunta starter DIR --language octave` writes"
+    " a folder for `disyunta verify --reference DIR` (docs/your-code.md)"
+)
 _SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
 
 
@@ -51,6 +57,8 @@ def load(path: str | os.PathLike[str]) -> Problem:
     if not os.path.isfile(source) and source in bundled_names():
         file = os.path.join(BUNDLED, source + ".toml")
     with _at(source):
+        if source.lower().endswith(".m"):
+            raise InputError(_OCTAVE_FILE)
         try:
             with open(file, "rb") as stream:
                 data = stream.read(MAX_FILE_BYTES + 1)
