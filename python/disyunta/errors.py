@@ -1,5 +1,7 @@
-"""The errors that users see, each with the exit status of the command line."""
+"""The errors that users see, each with the exit status of the command line, and warnings."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from importlib.util import find_spec
 
@@ -20,13 +22,31 @@ class EngineError(DisyuntaError, RuntimeError):
     exit_status = 3
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return "; did you mean …?" for the known word nearest to ``word``, or "" if none is near."""
+def warn(message: str) -> None:
+    """Issue a UserWarning at the line of the user's code that called this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and _is_ours(frame.f_globals.get("__name__", "")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def _is_ours(module: str) -> bool:
+    return module.partition(".")[0] in ("disyunta", "disyunta_crossval")
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """Return the known word nearest to ``word``, or "" if none is near."""
     from difflib import get_close_matches
 
     folded = {name.casefold(): name for name in known}
     near = get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.5)
-    return f"; did you mean {folded[near[0]]!r}?" if near else ""
+    return folded[near[0]] if near else ""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return "; did you mean …?" for the known word nearest to ``word``, or "" if none is near."""
+    near = nearest(word, known)
+    return f"; did you mean {near!r}?" if near else ""
 
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:

@@ -6,6 +6,7 @@ import io
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -42,7 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = _parse(sys.argv[1:] if argv is None else argv)
-        status: int = arguments.execute(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status: int = arguments.execute(arguments)
         sys.stdout.flush()
         return status
     except DisyuntaError as error:
@@ -59,6 +62,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         print("disyunta: interrupted", file=sys.stderr)
         return 130
+
+
+def _show_warning(message: Warning | str, *where: object, **how: object) -> None:
+    """Print a Python warning as the command's own, without its line of source."""
+    from disyunta.cli import output
+
+    output.warn(output.printable(str(message)))
 
 
 def _parse(given: Sequence[str]) -> argparse.Namespace:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from disyunta.errors import InputError
+from disyunta.errors import InputError, nearest, warn
 from disyunta.model import variables
 from disyunta.model.frozen import DEFAULT_DECIMALS, Disjunct, Disjunction, Model, Variable
 from disyunta.model.logic_parser import parse_logic
@@ -27,10 +27,12 @@ from disyunta.model.tree import (
     walk,
 )
 from disyunta.support import checks
+from disyunta.support.text import counted
 
 Function = Callable[[dict[str, float]], float]
 ExpressionLike = Expression | float | str | Function
 Constraints = Constraint | str | Function | Iterable["Constraints"]
+_MAX_WARNINGS = 5
 _Tree = TypeVar("_Tree", bound=Node | Proposition)
 
 
@@ -59,6 +61,7 @@ class Problem:
         self._disjunctions: dict[str, list[Disjunct]] = {}
         self._owners: dict[str, str] = {}
         self._logic: list[Proposition] = []
+        self._reviewed = 0  # how many of the disjunctions ``review`` has seen
 
     def continuous(
         self, name: str, lower: float, upper: float, *, decimals: int = DEFAULT_DECIMALS
@@ -240,6 +243,27 @@ def freeze(problem: Problem) -> Model:
         tuple(problem._logic),
         tuple((name, n.value) for name, n in problem._symbols.items() if isinstance(n, Number)),
     )
+
+
+def review(problem: Problem, source: str) -> None:
+    """Warn, once, of disjunctions with one disjunct, which is what a mistyped name makes."""
+    new = list(problem._disjunctions.items())[problem._reviewed :]
+    problem._reviewed += len(new)
+    lone = {name: disjuncts[0].name for name, disjuncts in new if len(disjuncts) == 1}
+    for _ in range(_MAX_WARNINGS):
+        if not lone:
+            return
+        name = next(iter(lone))
+        text = f"the disjunction {name!r} has one disjunct, {lone.pop(name)!r}"
+        near = nearest(name, (other for other in problem._disjunctions if other != name))
+        if near in lone:
+            text += f", and {near!r} has one, {lone.pop(near)!r}, so both are always selected"
+            text += "; is one of the two names mistyped?"
+        else:
+            text += ", which is always selected" + (f"; did you mean {near!r}?" if near else "")
+        warn(f"{source}: {text}")
+    if lone:
+        warn(f"{source}: {counted(len(lone), 'more disjunction')} with one disjunct")
 
 
 def _label(what: str, name: object) -> str:

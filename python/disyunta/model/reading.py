@@ -9,7 +9,7 @@ from disyunta.errors import InputError, suggestion
 from disyunta.model.decoding import decode, parse_toml
 from disyunta.model.frozen import DEFAULT_DECIMALS, KINDS
 from disyunta.model.operators import Constraint, Expression
-from disyunta.model.problem import Problem, freeze
+from disyunta.model.problem import Problem, freeze, review
 from disyunta.support import checks
 
 FORMAT = 1
@@ -70,12 +70,17 @@ def load(path: str | os.PathLike[str]) -> Problem:
             raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
-        return loads(decode(data), os.path.splitext(os.path.basename(source))[0])
+        problem = loads(decode(data), os.path.splitext(os.path.basename(source))[0])
+    review(problem, source)
+    return problem
 
 
 def as_problem(problem: ProblemLike) -> Problem:
     """Return ``problem``, loaded if it is a path or a bundled problem's name."""
-    return problem if isinstance(problem, Problem) else load(problem)
+    if not isinstance(problem, Problem):
+        return load(problem)
+    review(problem, problem.name)
+    return problem
 
 
 def loads(text: str, default_name: str = "problem") -> Problem:

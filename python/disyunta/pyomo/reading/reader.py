@@ -251,4 +251,5 @@ def _problem(model: Model) -> Problem:
         for name, rows, cost in disjunction.disjuncts:
             alternatives.disjunct(name, map(Constraint, rows), cost=Expression(cost))
     problem.require(*map(Condition, model.logic))
+    problem._reviewed = len(model.disjunctions)  # a lone disjunct is no typing slip here
     return problem
