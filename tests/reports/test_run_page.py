@@ -7,7 +7,9 @@ import pytest
 import disyunta
 from reports import awkward_problems as awkward
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "error::RuntimeWarning", "ignore:.*has one disjunct"
+)
 
 
 @pytest.fixture
@@ -66,8 +68,8 @@ def test_awkward_problems(report, problem, pictures, said):
     assert ("no convergence to draw" in found.text) == (pictures == 1)
 
 
-def test_no_generations(report):
-    assert len(report(disyunta.load("example-4"), "--generations", 0)[1].pictures) == 2
+def test_no_generations_leave_no_convergence_of_one_dot(report):
+    assert len(report(disyunta.load("example-4"), "--generations", 0)[1].pictures) == 1
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import argparse
 
 from disyunta.cli import arguments, output
 from disyunta.engines.run import TURNED_ROUND, run_model
-from disyunta.model.problem import Problem, freeze
+from disyunta.model.problem import freeze
 from disyunta.model.reading import load
-from disyunta.model.result import RunResult
+from disyunta.model.result import Origin, RunResult
 from disyunta.thesis.options import settings
 
 
@@ -20,29 +20,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(given: argparse.Namespace) -> int:
     problem = load(given.problem)
-    options = settings(arguments.given_options(given))
+    model, options = freeze(problem), settings(arguments.given_options(given))
+    origin = Origin(model, problem.reference, options)
     if given.report is None:
-        return _show(given, problem, run_model(freeze(problem), options, given.engine))
+        return _show(given, origin.attach(run_model(model, options, given.engine)))
 
     from disyunta.reports import check_report
     from disyunta.study.recording import record
 
     check_report(given.report, given.problem)
-    recording = record(freeze(problem), options, given.engine)
-    status = _show(given, problem, recording.result)
+    recording = record(model, options, given.engine)
+    status = _show(given, origin.attach(recording.result))
 
     from disyunta.reports.result_page import write_run_page
 
-    write_run_page(given.report, problem, options, recording)
+    write_run_page(given.report, origin, recording)
     return status
 
 
-def _show(given: argparse.Namespace, problem: Problem, result: RunResult) -> int:
-    if given.json:
-        output.print_json(result.to_dict())
-    else:
-        details = [("engine", result.engine), ("generations", str(result.generations))]
-        output.print_result(problem.name, result, details)
+def _show(given: argparse.Namespace, result: RunResult) -> int:
+    output.print_result(result, as_json=given.json)
     if result.turned_round:
         output.warn(TURNED_ROUND)
     return 0 if result.feasible else 1

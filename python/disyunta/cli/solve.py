@@ -13,8 +13,6 @@ from disyunta.reports import check_report
 from disyunta.solver.api import METHODS, solve
 from disyunta.solver.result import SolveResult
 
-_SHOWN_VIOLATIONS = 10
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -36,11 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(given: argparse.Namespace) -> int:
     problem = load(given.problem)
-    improvements: list[SolveResult] = []
     if given.report is not None:
         check_report(given.report, given.problem)
     with _progress() as show:
-        watch = _keeping(improvements, show) if given.report else show
+        watch = show or (_carry_on if given.report else None)
         result = solve(
             problem,
             method=given.method,
@@ -51,46 +48,19 @@ def execute(given: argparse.Namespace) -> int:
             max_evaluations=given.max_evaluations,
             callback=watch if given.method == "hybrid" else None,
         )
-    if given.json:
-        output.print_json(result.to_dict())
-    else:
-        _print(problem.name, result)
+    output.print_result(result, as_json=given.json)
     if result.stopped == "unbounded":
         output.warn(
             "the problem looks unbounded: the objective was still improving where the search cut"
             " off an infinite bound; give the variables bounds below 1e19"
         )
     if given.report:
-        from disyunta.reports.result_page import write_solve_page
-
-        write_solve_page(given.report, problem, result, improvements)
+        result.report(given.report)
     return 0 if result.feasible else 1
 
 
-def _keeping(
-    improvements: list[SolveResult], show: Callable[[SolveResult], None] | None
-) -> Callable[[SolveResult], None]:
-    def keep(result: SolveResult) -> None:
-        improvements.append(result)
-        if show:
-            show(result)
-
-    return keep
-
-
-def _print(name: str, result: SolveResult) -> None:
-    details = [("method", result.method), ("stopped", result.stopped)]
-    if result.bound is not None:
-        details.append(("bound", f"{result.bound:.10g}"))
-    if result.gap is not None:
-        details.append(("gap", f"{result.gap:.3g}"))
-    output.print_result(name, result, details)
-    if result.violations:
-        print("\nviolated at this point, the closest found" if result.x else "\ncause")
-        for violation in result.violations[:_SHOWN_VIOLATIONS]:
-            print("  " + output.printable(violation[:200]))
-        if len(result.violations) > _SHOWN_VIOLATIONS:
-            print(f"  and {len(result.violations) - _SHOWN_VIOLATIONS} more, which --json lists")
+def _carry_on(result: SolveResult) -> None:
+    """Be the callback without which a search tells no improvements for the report to draw."""
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from disyunta.errors import InputError
 from disyunta.model.frozen import Model
 from disyunta.model.problem import freeze
 from disyunta.model.reading import ProblemLike, as_problem
-from disyunta.model.result import RunResult
+from disyunta.model.result import Origin, RunResult
 from disyunta.support import checks
 from disyunta.thesis.options import Options, settings
 from disyunta.thesis.prepare import check_size
@@ -37,12 +37,14 @@ def run(
     >>> result.objective, result.selected
     (6.01577864008074, {'region': 'Y1'})
     """
-    result = run_model(freeze(as_problem(problem)), settings(options), engine, callback)
+    problem = as_problem(problem)
+    origin = Origin(freeze(problem), problem.reference, settings(options))
+    result = run_model(origin.model, origin.options, engine, origin.watching(callback))
     if result.turned_round:
         import warnings
 
         warnings.warn(f'{TURNED_ROUND} (survival="infeasibility")', RuntimeWarning, stacklevel=2)
-    return result
+    return origin.attach(result)
 
 
 def run_model(

@@ -1,16 +1,32 @@
 """What ``run`` and ``solve`` return."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from disyunta.errors import InputError
+from disyunta.model import summary
+from disyunta.model.frozen import Model
+from disyunta.model.summary import Fact, Listing
+from disyunta.support.text import counted
+
+DRAWN_VARIABLES = 30
+_Result = TypeVar("_Result", bound="Result")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The answer to a problem. Its attributes are the fields of ``--json``.
 
     ``status`` is ``feasible`` or ``no-feasible-point``, or with a proof ``optimal`` or
     ``infeasible``. ``objective`` is in the problem's own sense, costs included, and None where it
     is undefined. ``seconds`` is the search alone.
+
+    A kind of result adds to its summary in ``_facts`` and ``_listings``.
     """
 
     status: str
@@ -22,6 +38,13 @@ class Result:
     seed: int
     seconds: float
 
+    if TYPE_CHECKING:
+        _origin: Origin | None = field(init=False)
+    else:
+        _origin = None  # not a field, so that it is neither compared nor listed
+
+    __iter__ = None  # or Python would iterate by __getitem__
+
     @property
     def feasible(self) -> bool:
         """Whether ``x`` satisfies the problem."""
@@ -31,8 +54,43 @@ class Result:
         """Return the fields as plain Python values."""
         return asdict(self)
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the page that ``--report`` writes. It needs the ``plot`` extra."""
+        from disyunta.reports import write_report
 
-@dataclass(frozen=True, kw_only=True)
+        if self._origin is None:
+            raise InputError(
+                "this result has lost its problem, as a copy does if the problem calls Python"
+                " functions; call report on the result that run or solve returned"
+            )
+        write_report(path, self, self._origin)
+
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self.x), 'variable')}, {counted(len(self.selected), 'disjunction')}"
+        return f"<Result {self.status}: objective {summary.figure(self.objective)}, {sizes}>"
+
+    def __str__(self) -> str:
+        return summary.result_text(self, "result.x and result.selected hold all of the answer")
+
+    def _repr_html_(self) -> str:
+        return summary.result_html(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(vars(self))
+        if self._origin and self._origin.model.has_functions:  # a lambda cannot be pickled
+            del state["_origin"]
+        return state
+
+    def _facts(self) -> list[Fact]:
+        """Return the labelled lines that this kind of result adds to the summary."""
+        return []
+
+    def _listings(self) -> list[Listing]:
+        """Return the lists that this kind of result adds below the answer."""
+        return []
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class RunResult(Result):
     """The answer of the thesis method.
 
@@ -43,3 +101,49 @@ class RunResult(Result):
     engine: str
     generations: int
     turned_round: bool
+
+    def _facts(self) -> list[Fact]:
+        return [("engine", self.engine), ("generations", f"{self.generations:,}")]
+
+
+class Step(NamedTuple):
+    """A best point on the way to an answer, in its first DRAWN_VARIABLES variables."""
+
+    seconds: float
+    objective: float | None
+    x: Sequence[float]
+
+
+@dataclass
+class Origin:
+    """Where results come from: what ``result[...]`` and a report need beyond the fields.
+
+    ``options`` are those of a run, and ``steps`` the improvements of ``solve`` that were seen.
+    """
+
+    model: Model
+    reference: float | None = None
+    options: Any = None
+    steps: list[Step] = field(default_factory=list)
+
+    def attach(self, result: _Result) -> _Result:
+        """Return ``result``, which from now on knows its origin, as its alternatives do."""
+        object.__setattr__(result, "_origin", self)
+        for other in getattr(result, "alternatives", ()):
+            Origin(self.model, self.reference).attach(other)
+        return result
+
+    def watching(
+        self, callback: Callable[[_Result], object] | None
+    ) -> Callable[[_Result], object] | None:
+        """Return ``callback``, made to attach each result and to note it as a step."""
+        if callback is None:
+            return None
+
+        def watch(result: _Result) -> object:
+            if result.feasible and not isinstance(result, RunResult):  # a run is replayed instead
+                x = list(islice(result.x.values(), DRAWN_VARIABLES))
+                self.steps.append(Step(result.seconds, result.objective, x))
+            return callback(self.attach(result))
+
+        return watch

@@ -3,12 +3,24 @@
 import os
 
 from disyunta.errors import InputError, require_extra
+from disyunta.model.result import Origin, Result
 from disyunta.support.storage import check_writable
 
 
 def require_plot(purpose: str) -> None:
     """Raise EngineError, with the install command, if pages cannot be made."""
     require_extra("plot", purpose, "jinja2", "matplotlib")
+
+
+def write_report(path: str | os.PathLike[str], result: Result, origin: Origin) -> None:
+    """Write the page of a result of ``run`` or ``solve``."""
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise InputError(f"report needs a file's name, such as report.html, not {path!r}")
+    require_plot("report")
+    check_writable(path)
+    from disyunta.reports.result_page import write_result_page
+
+    write_result_page(path, result, origin)
 
 
 def check_report(path: str, *inputs: str | None) -> None:

@@ -36,7 +36,10 @@ class Goal(NamedTuple):
 def convergence_picture(series: Sequence[Series], goal: Goal) -> Picture:
     """Return the picture of the series, or the reason why there is none."""
     series = [each for each in series if each.curves]
-    if not any(np.isfinite(_band(each, goal)[1][1]).any() for each in series):
+    points = max((np.isfinite(_band(each, goal)[1][1]).sum() for each in series), default=0)
+    if points == 1:
+        return Picture("The best feasible objective has one value, so it is not drawn.")
+    if points == 0:
         many = any(len(each.curves) > 1 for each in series)
         who = "The median run" if many else "The search"
         return Picture(f"{who} found no feasible point, so there is no convergence to draw.")

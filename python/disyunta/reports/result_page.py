@@ -1,65 +1,81 @@
 """The pages of ``run`` and ``solve``."""
 
-from collections.abc import Sequence
+import os
+from dataclasses import replace
 
 import numpy as np
 
 from disyunta.engines.run import TURNED_ROUND
+from disyunta.errors import InputError
+from disyunta.model import summary
 from disyunta.model.frozen import Model
 from disyunta.model.printer import expression_text, number_text
-from disyunta.model.problem import Problem, freeze
 from disyunta.model.recheck import recheck
-from disyunta.model.result import Result
+from disyunta.model.result import Origin, Result, RunResult
 from disyunta.model.writing import problem_text
 from disyunta.reports.convergence import Goal, Series, convergence_picture
 from disyunta.reports.drawing import Picture
 from disyunta.reports.page import write_page
 from disyunta.reports.space import Best, Cloud, space_picture
 from disyunta.reports.tables import Table
-from disyunta.solver.result import SolveResult
-from disyunta.study.recording import Recording
-from disyunta.thesis.options import Options
+from disyunta.study.recording import Recording, record
 
 _MAX_VIOLATIONS = 20
+_Path = str | os.PathLike[str]
 
 
-def write_run_page(path: str, problem: Problem, options: Options, recording: Recording) -> None:
+def write_result_page(path: _Path, result: Result, origin: Origin) -> None:
+    """Write the page of a result. A run is replayed for its pictures."""
+    if isinstance(result, RunResult):
+        write_run_page(path, origin, _replayed(result, origin))
+    else:
+        _write(path, "solve", origin, result, _solve_pictures(result, origin))
+
+
+def write_run_page(path: _Path, origin: Origin, recording: Recording) -> None:
     """Write the page of a run of the thesis method."""
-    model, result = freeze(problem), recording.result
-    pictures = [space_picture(model, populations(recording), Best.of(model, result))]
+    model, result = origin.model, recording.result
+    pictures = _space(model, populations(recording), result)
     if recording.curve:
         series = Series("", [recording.curve], result.generations)
-        pictures.append(convergence_picture([series], Goal(model.maximize, problem.reference)))
-    details = [("engine", result.engine), ("generations", f"{result.generations:,}")]
-    values = [(name.replace("_", "-"), str(value)) for name, value in options._asdict().items()]
-    tables = [*_violations(model, result), Table("Options", ["option", "value"], values)]
+        pictures.append(convergence_picture([series], Goal(model.maximize, origin.reference)))
+    values = [(name.replace("_", "-"), str(v)) for name, v in origin.options._asdict().items()]
+    options = Table("Options", ["option", "value"], values)
     warning = TURNED_ROUND if result.turned_round else ""
-    _write(path, "run", problem, result, details, pictures, tables, warning)
+    _write(path, "run", origin, result, pictures, options, warning=warning)
 
 
-def write_solve_page(
-    path: str, problem: Problem, result: SolveResult, improvements: Sequence[SolveResult]
-) -> None:
-    """Write the page of ``solve``; ``improvements`` are what its callback received."""
-    model = freeze(problem)
-    pictures = []
-    if result.x:
-        points = np.array([Best.of(model, each).x for each in improvements if each.x]).T
-        clouds = [Cloud("earlier best points", points)] if points.size else []
-        curve = [
-            (each.seconds, each.objective) for each in (*improvements, result) if each.feasible
-        ]
-        goal = Goal(model.maximize, problem.reference, "seconds")
-        pictures = [
-            space_picture(model, clouds, Best.of(model, result)),
-            convergence_picture([Series("", [curve], result.seconds)], goal),
-        ]
-    details = [("method", result.method), ("stopped by", result.stopped)]
-    if result.bound is not None:
-        details.append(("bound", f"{result.bound:.10g}"))
-    if result.gap is not None:
-        details.append(("gap", f"{result.gap:.3g}"))
-    _write(path, "solve", problem, result, details, pictures, _violations(model, result))
+def _replayed(result: RunResult, origin: Origin) -> Recording:
+    """Watch the run again, unless that would call the user's functions, which may be costly."""
+    if origin.model.has_functions:
+        return Recording(result)
+    options = origin.options._replace(generations=result.generations)
+    replay = record(origin.model, options, "python")
+    same = replace(replay.result, engine=result.engine, seconds=result.seconds) == result
+    return replay._replace(result=result) if same else Recording(result)
+
+
+def _solve_pictures(result: Result, origin: Origin) -> list[Picture]:
+    if not result.x:
+        return []
+    model = origin.model
+    steps = [step for step in origin.steps if step.seconds <= result.seconds]
+    earlier = [step.x for step in steps if step.objective != result.objective]
+    clouds = [Cloud("earlier best points", np.array(earlier).T)] if earlier else []
+    pictures = _space(model, clouds, result)
+    if earlier:  # or the chart would hold one dot
+        curve = [(each.seconds, each.objective) for each in steps]
+        series = Series("", [[*curve, (result.seconds, result.objective)]], result.seconds)
+        goal = Goal(model.maximize, origin.reference, "seconds")
+        pictures.append(convergence_picture([series], goal))
+    return pictures
+
+
+def _space(model: Model, clouds: list[Cloud], result: Result) -> list[Picture]:
+    """Return the picture of where the points lie, unless it would hold one dot."""
+    if len(model.variables) == 1 and not clouds:
+        return []
+    return [space_picture(model, clouds, Best.of(model, result))]
 
 
 def populations(recording: Recording) -> list[Cloud]:
@@ -71,26 +87,26 @@ def populations(recording: Recording) -> list[Cloud]:
 
 
 def _write(
-    path: str,
+    path: _Path,
     command: str,
-    problem: Problem,
+    origin: Origin,
     result: Result,
-    details: list[tuple[str, str]],
     pictures: list[Picture],
-    tables: list[Table],
+    *more: Table,
     warning: str = "",
 ) -> None:
-    model = freeze(problem)
-    objective = "undefined" if result.objective is None else f"{result.objective:.10g}"
-    facts = [(f"objective, {'maximised' if model.maximize else 'minimised'}", objective)]
-    if problem.reference is not None:
-        facts.append(("reference", f"{problem.reference:.10g}"))
-    facts += [
-        ("max violation", f"{result.max_violation:.3g}"),
-        *details,
-        ("seed", str(result.seed)),
+    model = origin.model
+    sense = "maximised" if model.maximize else "minimised"
+    facts = [(f"objective, {sense}", summary.figure(result.objective))]
+    if origin.reference is not None:
+        facts.append(("reference", summary.figure(origin.reference)))
+    listings = _violations(model, result) or [
+        Table(title.capitalize(), header, lines) for title, header, lines, _ in result._listings()
     ]
-    facts.append(("search", f"{result.evaluations:,} evaluations in {result.seconds:.3g} s"))
+    try:
+        source = problem_text(model, origin.reference)
+    except InputError:  # a file cannot hold every problem that Python can build
+        source = ""
     write_page(
         path,
         "result.html",
@@ -99,16 +115,16 @@ def _write(
         verdict=result.status,
         good=result.feasible,
         warning=warning,
-        facts=facts,
+        facts=facts + summary.facts(result),
         pictures=pictures,
-        tables=[table for table in (*_answer(model, result), *tables) if table.rows],
-        source=problem_text(model, problem.reference),
+        tables=[table for table in (*_answer(model, result), *listings, *more) if table.rows],
+        source=source,
     )
 
 
 def _answer(model: Model, result: Result) -> list[Table]:
     variables = [
-        [v.name, v.kind, *map(number_text, (v.lower, v.upper)), f"{result.x[v.name]:.10g}"]
+        [v.name, v.kind, *map(number_text, (v.lower, v.upper)), summary.figure(result.x[v.name])]
         for v in model.variables
         if v.name in result.x
     ]
@@ -129,4 +145,8 @@ def _violations(model: Model, result: Result) -> list[Table]:
     found = recheck(model, Best.of(model, result).x, selection).violations
     rows = [[each.what, f"{each.amount:.3g}"] for each in found[:_MAX_VIOLATIONS]]
     notes = [f"The worst {len(rows)} of {len(found):,}."] if len(found) > len(rows) else []
-    return [Table("What the closest point violates", ["row", "relative excess"], rows, notes=notes)]
+    return [
+        Table(
+            "What the closest point violates", ["constraint", "relative excess"], rows, notes=notes
+        )
+    ]

@@ -11,12 +11,11 @@ from matplotlib.figure import FigureBase
 
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
-from disyunta.model.result import Result
+from disyunta.model.result import DRAWN_VARIABLES, Result
 from disyunta.reports import regions
 from disyunta.reports.drawing import BEST, INK, LARGEST, Key, Picture, add_legend, picture, short
 
 MAX_POINTS = 1000
-MAX_VARIABLES = 30
 
 
 class Cloud(NamedTuple):
@@ -46,7 +45,7 @@ def space_picture(model: Model, clouds: Sequence[Cloud], best: Best) -> Picture:
         panels = min(max(len(model.disjunctions), 1), regions.MAX_PANELS)
         size = (6.2, 4.0) if panels == 1 else (12.4, 4.0 * math.ceil(panels / 2))
         return picture(partial(draw_plane, model, clouds, best), *size)
-    height = 1.1 + 0.22 * min(len(model.variables), MAX_VARIABLES)
+    height = 1.1 + 0.22 * min(len(model.variables), DRAWN_VARIABLES)
     return picture(partial(_draw_positions, model, clouds, best), 6.2, height)
 
 
@@ -66,7 +65,7 @@ def draw_plane(model: Model, clouds: Sequence[Cloud], best: Best, figure: Figure
 
 
 def _draw_positions(model: Model, clouds: Sequence[Cloud], best: Best, figure: FigureBase) -> str:
-    variables = model.variables[:MAX_VARIABLES]
+    variables = model.variables[:DRAWN_VARIABLES]
     seen = _all_points(clouds, best)
     low, high = np.array([regions.extent(v, seen[j]) for j, v in enumerate(variables)]).T[..., None]
     places = np.arange(len(variables), dtype=float)
@@ -112,7 +111,8 @@ def _column(best: Best) -> Floats:
 
 
 def _all_points(clouds: Sequence[Cloud], best: Best) -> Floats:
-    return np.column_stack([*(_thinned(cloud.x) for cloud in clouds), best.x])
+    points = [*(_thinned(cloud.x) for cloud in clouds), np.array(best.x)]
+    return np.column_stack([each[:DRAWN_VARIABLES] for each in points])
 
 
 def _thinned(x: Floats) -> Floats:

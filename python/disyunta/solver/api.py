@@ -11,6 +11,7 @@ from disyunta.model.frozen import Disjunct, Disjunction, Model
 from disyunta.model.logic import Contradiction
 from disyunta.model.problem import freeze
 from disyunta.model.reading import ProblemLike, as_problem
+from disyunta.model.result import Origin
 from disyunta.model.tree import ZERO
 from disyunta.solver.result import SolveResult
 from disyunta.support import checks
@@ -57,10 +58,11 @@ def solve(
     problem = as_problem(problem)
     began = perf_counter()
     model = freeze(problem)
+    origin = Origin(model, problem.reference)
+    callback = origin.watching(callback)
     if method == "hybrid" and not certify:
-        return solve_hybrid(
-            model, seed, Limits(began, time_limit, target, max_evaluations, callback)
-        )
+        limits = Limits(began, time_limit, target, max_evaluations, callback)
+        return origin.attach(solve_hybrid(model, seed, limits))
 
     from disyunta.solver.exact import methods as exact
 
@@ -69,15 +71,16 @@ def solve(
         result = exact.solve_exact(model, method, seed=seed, time_limit=time_limit, target=target)
         if result.status == "infeasible" and model.logic:
             left = time_limit and max(time_limit - result.seconds, 0.1)
-            return replace(result, violations=_contradictions(model, left) or result.violations)
-        return result
+            result = replace(result, violations=_contradictions(model, left) or result.violations)
+        return origin.attach(result)
     share = time_limit and time_limit / 2
     limits = Limits(began, share, target, max_evaluations, callback, patient=False)
     result = solve_hybrid(model, seed, limits)
     if result.stopped in ("proof", "interrupted", "callback"):
-        return result
+        return origin.attach(result)
     left = time_limit and max(time_limit - (perf_counter() - began), 0.01)
-    return replace(exact.certify(model, result, time_limit=left), seconds=perf_counter() - began)
+    result = exact.certify(model, result, time_limit=left)
+    return origin.attach(replace(result, seconds=perf_counter() - began))
 
 
 def _contradictions(model: Model, time_limit: float | None) -> list[str]:

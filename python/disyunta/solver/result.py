@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 
 from disyunta.model.result import Result
+from disyunta.model.summary import Fact, Listing, figure
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class SolveResult(Result):
     """The answer of ``solve``.
 
@@ -21,3 +22,15 @@ class SolveResult(Result):
     bound: float | None = None
     gap: float | None = None
     violations: list[str] = field(default_factory=list)
+
+    def _facts(self) -> list[Fact]:
+        facts = [("method", self.method), ("stopped", self.stopped)]
+        if self.bound is not None:
+            facts.append(("bound", figure(self.bound)))
+        if self.gap is not None:
+            facts.append(("gap", f"{self.gap:.3g}"))
+        return facts
+
+    def _listings(self) -> list[Listing]:
+        title = "violated at this point, the closest found" if self.x else "cause"
+        return [Listing(title, (), [(each,) for each in self.violations])]

@@ -1,6 +1,7 @@
-"""Text for people: users' own made safe to store and to show, and counts of things."""
+"""Text for people: users' own made safe to store and to show, tables, and counts of things."""
 
 import re
+from collections.abc import Iterable
 
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
@@ -15,6 +16,19 @@ def spreadsheet_text(text: str) -> str:
     """Return a cell that no spreadsheet takes for a formula."""
     text = one_line(text)
     return "'" + text if text.lstrip().startswith((*_FORMULA_SIGNS, "'")) else text
+
+
+def printable(text: str) -> str:
+    """Return a user's text with its control characters spelt out, so that a terminal shows them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def table(rows: Iterable[Iterable[str]], *, indent: str = "", right: bool = False) -> str:
+    """Return ``rows`` in aligned columns."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    pad = str.rjust if right else str.ljust
+    return "\n".join((indent + "  ".join(map(pad, row, widths))).rstrip() for row in cells)
 
 
 def counted(count: int, noun: str) -> str:
