@@ -5,14 +5,14 @@ from dataclasses import replace
 from time import perf_counter
 
 from disyunta.errors import InputError
-from disyunta.hybrid.ledger import Limits
-from disyunta.hybrid.search import solve_hybrid
 from disyunta.model.frozen import Disjunct, Disjunction, Model
 from disyunta.model.logic import Contradiction
 from disyunta.model.problem import freeze
 from disyunta.model.reading import ProblemLike, as_problem
 from disyunta.model.result import Origin
 from disyunta.model.tree import ZERO
+from disyunta.solver.budget import Limits
+from disyunta.solver.hybrid import solve_hybrid
 from disyunta.solver.result import SolveResult
 from disyunta.support import checks
 

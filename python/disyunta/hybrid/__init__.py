@@ -1,1 +1,0 @@
-"""The hybrid solver: a search over the discrete choices, with LP and NLP solvers for the rest."""

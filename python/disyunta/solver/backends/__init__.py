@@ -1,0 +1,1 @@
+"""Other people's solvers. No other folder imports one."""

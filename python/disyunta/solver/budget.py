@@ -1,0 +1,89 @@
+"""What a search may spend, and what it has spent: time, work and evaluations."""
+
+from collections.abc import Callable, Sequence
+from math import inf
+from time import perf_counter
+from typing import NamedTuple
+
+from disyunta.errors import InputError
+from disyunta.model.frozen import Model
+from disyunta.model.numpy_code import call_external
+from disyunta.model.tree import External, walk
+from disyunta.solver.result import SolveResult
+
+
+class Stop(Exception):
+    """Ends the search; its argument is the reason."""
+
+
+class Limits(NamedTuple):
+    """What may end a search, besides its own judgement. ``began`` is a ``perf_counter`` time."""
+
+    began: float
+    time_limit: float | None = None
+    target: float | None = None
+    max_evaluations: int | None = None
+    callback: Callable[[SolveResult], object] | None = None
+    patient: bool = True
+    """Whether a time limit is there to be used, and not only kept."""
+
+
+class Budget:
+    """Counts the work, and raises Stop at a limit.
+
+    ``work`` is an estimate in microseconds made from counts alone. The search steers by it and
+    never by the clock, which is why one seed gives one answer.
+    """
+
+    def __init__(self, model: Model, limits: Limits) -> None:
+        self.limits = limits
+        self.work = self.evaluations = 0
+        self.calls = 0
+        """How many of the user's Python functions a re-check may call."""
+        if model.has_functions:
+            nodes = (node for root in model.expressions() for node, _ in walk(root))
+            self.calls = sum(isinstance(node, External) for node in nodes)
+        self._deadline = limits.began + (inf if limits.time_limit is None else limits.time_limit)
+        self._call_seconds = 0.0
+        self.most_evaluations = limits.max_evaluations or inf
+        if self.most_evaluations < self.calls:
+            raise InputError(
+                f"max_evaluations must be at least {self.calls}, since checking one point of this"
+                " problem calls that many Python functions"
+            )
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - perf_counter()
+
+    def reserve_recheck(self) -> None:
+        """Note that the model has been read. The last re-check will take about as long again."""
+        self._deadline -= max(perf_counter() - self.limits.began - 0.1, 0.0)
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if perf_counter() > self._deadline:
+            raise Stop("time-limit")
+
+    def count(self, points: int = 1) -> None:
+        """Count points at which an algebraic model is evaluated."""
+        if not self.calls:
+            self.charge(points)
+
+    def call(self, function: External, args: Sequence[float]) -> float:
+        """Call a user's function, leaving enough time and budget for the last re-check."""
+        self.charge(1)
+        self.work += 40
+        began = perf_counter()
+        value = float(call_external(function, args))
+        seconds = perf_counter() - began
+        self._call_seconds += (seconds - self._call_seconds) / min(self.evaluations, 10)
+        return value
+
+    def charge(self, evaluations: int) -> None:
+        """Count evaluations, unless they would leave too little for the last re-check."""
+        if self.evaluations + evaluations + self.calls > self.most_evaluations:
+            raise Stop("evaluation-limit")
+        if self.calls and (evaluations + self.calls) * self._call_seconds > self.seconds_left + 0.1:
+            raise Stop("time-limit")
+        self.evaluations += evaluations

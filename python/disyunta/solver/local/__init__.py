@@ -1,0 +1,1 @@
+"""The continuous problem that a selection leaves, and its local solvers."""

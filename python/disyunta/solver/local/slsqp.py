@@ -1,0 +1,140 @@
+"""A Subproblem through SciPy's SLSQP, scaled and without its dependent equalities."""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+from scipy.linalg import qr
+from scipy.optimize import Bounds, minimize
+from threadpoolctl import ThreadpoolController
+
+from disyunta.model.arithmetic import Floats, Indices
+from disyunta.solver.local import slp
+from disyunta.solver.local.subproblem import Subproblem
+
+_UNDEFINED = 1e20  # stands for NaN, and makes the line search draw back
+_WINDOW = 4  # the steps over which progress is judged
+_THREADS = ThreadpoolController()  # made after SciPy has loaded its BLAS
+
+
+def descend(problem: Subproblem, point: Floats) -> Floats:
+    """Descend from ``point``, and mend what little SLSQP leaves violated."""
+    point = _with_restarts(problem, point)
+    hopeless = problem.evaluate(point)[-1] > problem.bar
+    if hopeless or problem.holds(point) or not problem.holds(point, 1e-2):
+        return point
+    return slp.restore(problem, point, 8)
+
+
+def _with_restarts(problem: Subproblem, point: Floats) -> Floats:
+    restored = False
+    for _ in range(6):
+        scale = problem.row_scales(point, problem.units(point))[-1]
+        end, converged = _run(problem, point)
+        rows = problem.evaluate(end)
+        if rows[-1] > problem.bar and problem.holds(end, 1e-2):
+            return end
+        if problem.holds(end, 1e-6) and np.isfinite(rows[-1]):
+            # SLSQP's test is absolute, so it means little if the start was on a far larger scale.
+            precise = scale < 1e3 * max(abs(rows[-1]), 1e-3)
+            moved = (np.abs(end - point) > 1e-7 * problem.units(end)).any()
+            if (converged and precise) or not moved:
+                return end
+            point = end
+            continue
+        if restored:
+            return end
+        restored = True
+        point = slp.restore(problem, point, 15)
+        if not problem.holds(point, 1e-4) or not np.isfinite(problem.evaluate(point)[-1]):
+            break
+    return point
+
+
+@_THREADS.wrap(limits=1, user_api="blas")
+def _run(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
+    """Return where SLSQP ends, and whether it converged."""
+    width, height = len(start), problem.height + 1
+    units = problem.units(start)
+    scales = problem.row_scales(start, units)
+    places = problem.pattern.row * width + problem.pattern.column
+    factors = units[problem.pattern.column] / scales[problem.pattern.row]
+    work = 70 + width * width * (width + height) // 1000
+
+    @_remembering
+    def rows(z: Floats) -> Floats:
+        return problem.evaluate(start + units * z) / scales
+
+    @_remembering
+    def jacobian(z: Floats) -> Floats:
+        problem.budget.spend(work)
+        entries = problem.jacobian(start + units * z) * factors
+        return np.bincount(places, entries, height * width).astype(float).reshape(height, width)
+
+    origin = np.zeros(width)
+    level = rows(origin)[-1]
+    lower, upper = problem.row_lower / scales[:-1], problem.row_upper / scales[:-1]
+    equal = _independent(np.flatnonzero(lower == upper), jacobian(origin))
+    above = np.flatnonzero((lower > -inf) & (lower < upper))
+    below = np.flatnonzero((upper < inf) & (lower < upper))
+    sided = np.concatenate([above, below])
+    signs = np.concatenate([np.ones(len(above)), -np.ones(len(below))])
+    limits = np.concatenate([lower[above], upper[below]])
+    constraints = [
+        {
+            "type": "eq",
+            "fun": lambda z: np.fmin(rows(z)[equal] - lower[equal], _UNDEFINED),
+            "jac": lambda z: jacobian(z)[equal],
+        },
+        {
+            "type": "ineq",
+            "fun": lambda z: np.fmax(signs * (rows(z)[sided] - limits), -_UNDEFINED),
+            "jac": lambda z: signs[:, None] * jacobian(z)[sided],
+        },
+    ]
+    trail: list[float] = []
+
+    def give_up_if_hopeless(z: Floats) -> None:
+        trail.append(problem.evaluate(start + units * z)[-1])
+        recent = trail[-_WINDOW:]
+        stalled = len(trail) >= _WINDOW and max(recent) - min(recent) < 0.2 * (
+            trail[-1] - problem.bar
+        )
+        if stalled and problem.holds(start + units * z, 1e-2):
+            raise StopIteration
+
+    problem.budget.spend(600)
+    result = minimize(
+        lambda z: float(np.fmin(rows(z)[-1] - level, _UNDEFINED)),
+        origin,
+        jac=lambda z: jacobian(z)[-1].copy(),
+        method="SLSQP",
+        bounds=Bounds((problem.lower - start) / units, (problem.upper - start) / units),
+        constraints=[
+            each for each, its in zip(constraints, (equal, sided), strict=True) if len(its)
+        ],
+        callback=give_up_if_hopeless if problem.bar < inf else None,
+        options={"ftol": 1e-10, "maxiter": 60 + 3 * width},
+    )
+    end = np.clip(start + units * result.x, problem.lower, problem.upper)
+    return (end, bool(result.success)) if np.isfinite(end).all() else (start, False)
+
+
+def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """SciPy asks for the objective and each kind of row apart, at the same point."""
+    last: dict[bytes, Floats] = {}
+
+    def remembered(z: Floats) -> Floats:
+        if (key := z.tobytes()) not in last:
+            last.clear()
+            last[key] = function(z)
+        return last[key]
+
+    return remembered
+
+
+def _independent(rows: Indices, jacobian: Floats) -> Indices:
+    if len(rows) < 2:
+        return rows
+    triangle, order = qr(jacobian[rows].T, mode="r", pivoting=True, check_finite=False)
+    return np.sort(rows[order[: (np.abs(np.diag(triangle)) > 1e-9).sum()]])

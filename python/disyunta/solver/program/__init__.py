@@ -1,0 +1,1 @@
+"""The model as linear rows and nonlinear terms, with their derivatives."""

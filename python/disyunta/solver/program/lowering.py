@@ -1,0 +1,256 @@
+"""A model's trees into a Program: the linear part of each is split from its nonlinear terms.
+
+Kinks are written out, since no smooth solver can cross them. A ``max`` (and so ``min`` and ``abs``)
+becomes a column that is at least each argument and, where a larger value could pay, a choice of
+the argument that it equals. A ``floor`` or ``ceil`` becomes an integer beside its argument.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from math import inf
+
+from disyunta.model.frozen import Model
+from disyunta.model.tree import ZERO, Call, Chain, External, Node, Number, Row, Var
+from disyunta.solver.program import operations as ops
+from disyunta.solver.program.program import ALWAYS, Affine, Atom, LinearRow, Program
+
+Caller = Callable[[External, Sequence[float]], float]
+# Which way the rows and the objective push an expression.
+_DOWN, _BOTH, _UP = 1, 0, -1
+_STEP_GAP = 1e-7  # how far the argument of a floor stays below the next whole number
+
+
+def lower_model(model: Model, call: Caller) -> Program:
+    """Return the Program of a model; ``call`` calls its Python functions."""
+    return _Lowering(model, call).program
+
+
+def _combine(parts: Iterable[tuple[float, Affine]]) -> Affine:
+    constant = 0.0
+    terms: dict[int, float] = {}
+    for factor, part in parts:
+        constant += factor * part.constant
+        for column, coefficient in part.terms:
+            terms[column] = terms.get(column, 0.0) + factor * coefficient
+    return Affine(constant, tuple([item for item in terms.items() if item[1]]))
+
+
+def _scaled(factor: float, part: Affine) -> Affine:
+    return part if factor == 1 else _combine([(factor, part)])
+
+
+def _column(column: int) -> Affine:
+    return Affine(0.0, ((column, 1.0),))
+
+
+def _is_constant(node: Node) -> bool:
+    if isinstance(node, Number | Var | External):
+        return isinstance(node, Number)
+    return all(map(_is_constant, node.args))
+
+
+def _is_finite(part: Affine) -> bool:
+    return math.isfinite(part.constant + sum([coefficient for _, coefficient in part.terms]))
+
+
+class _Lowering:
+    def __init__(self, model: Model, call: Caller) -> None:
+        self.program = program = Program(len(model.variables), spans=list(model.spans))
+        self.call = call
+        self.owner = ALWAYS
+        self.known: dict[tuple[object, ...], Affine] = {}
+        self.variables = {name: _column(column) for name, column in model.columns.items()}
+        for column, variable in enumerate(model.variables):
+            self.add_column(variable.lower, variable.upper, variable.kind != "continuous")
+            if variable.kind == "discrete":
+                program.listed[column] = variable.values
+        sign = -1 if model.maximize else 1
+        objective = self.defined(_scaled(sign, self.lower(model.objective, sign)))
+        self.add_rows(model.constraints)
+        costs: dict[int, Affine] = {}
+        for span in model.spans:
+            has_costs = any(model.disjuncts[k].cost != ZERO for k in span)
+            for self.owner in span:
+                self.add_rows(model.disjuncts[self.owner].rows)
+                if has_costs:
+                    cost = self.lower(model.disjuncts[self.owner].cost, sign)
+                    costs[self.owner] = self.defined(_scaled(sign, cost))
+        self.set_objective(objective, costs)
+
+    def set_objective(self, objective: Affine, costs: dict[int, Affine]) -> None:
+        """Give each disjunction with costs a column, and scale up an objective that is tiny."""
+        program = self.program
+        sizes = [abs(a) for part in (objective, *costs.values()) for _, a in part.terms]
+        largest = max(sizes + [abs(cost.constant) for cost in costs.values()], default=0.0)
+        if 1e-300 < largest < 1e-2:
+            program.scale = 2.0 ** -math.frexp(largest)[1]
+        parts = [(program.scale, objective)]
+        for d, span in enumerate(program.spans):
+            if span[0] in costs:
+                program.cost_columns[d] = self.add_column(-inf, inf)
+                column = _column(program.cost_columns[d])
+                parts.append((1.0, column))
+                for self.owner in span:
+                    excess = _combine([(program.scale, costs[self.owner]), (-1, column)])
+                    self.add_row(excess, -inf, 0.0, is_cost=True)
+        program.objective = _combine(parts)
+
+    def add_column(self, lower: float, upper: float, whole: bool = False) -> int:
+        self.program.lower.append(lower)
+        self.program.upper.append(upper)
+        self.program.whole.append(whole)
+        return self.program.width - 1
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            push = {"<=": _DOWN, ">=": _UP, "==": _BOTH}[row.sense]
+            body = _combine([(1, self.lower(row.left, push)), (-1, self.lower(row.right, -push))])
+            self.add_row(body, -inf if push == _DOWN else 0.0, inf if push == _UP else 0.0)
+
+    def add_row(self, body: Affine, lower: float, upper: float, is_cost: bool = False) -> None:
+        constant, terms = self.defined(body)
+        row = LinearRow(terms, lower - constant, upper - constant, self.owner, is_cost)
+        if terms or not (row.lower <= 1e-9 and row.upper >= -1e-9):
+            self.program.rows.append(row)
+
+    def defined(self, part: Affine) -> Affine:
+        """Return ``part``; if a constant in it is undefined, its owner can never hold."""
+        if _is_finite(part):
+            return part
+        self.program.rows.append(LinearRow((), 1.0, inf, self.owner))
+        return Affine(0.0, ())
+
+    def lower(self, node: Node, push: int) -> Affine:
+        if isinstance(node, Var):
+            return self.variables[node.name]
+        if isinstance(node, Number):
+            return Affine(node.value, ())
+        if isinstance(node, External):
+            args = [self.lower(arg, _BOTH) for arg in node.args]
+            return self.atom(ops.UserFunction(partial(self.call, node)), *args)
+        if not isinstance(node, Chain):
+            return self.function(node, push)
+        if not node.is_sum:
+            return self.product(node, push)
+        signs = [1 if op == "+" else -1 for op in "+" + node.ops]
+        return _combine(
+            [(s, self.lower(a, s * push)) for s, a in zip(signs, node.args, strict=True)]
+        )
+
+    def product(self, node: Chain, push: int) -> Affine:
+        factor, varying = 1.0, []
+        for op, arg in zip("*" + node.ops, node.args, strict=True):
+            if not _is_constant(arg):
+                varying.append((op, arg))
+                continue
+            value = self.lower(arg, _BOTH).constant
+            factor = factor * value if op == "*" else factor / value if value else math.nan
+        if len(varying) == 1 and varying[0][0] == "*":
+            return _scaled(factor, self.lower(varying[0][1], push if factor > 0 else -push))
+        result = Affine(1.0, ())
+        for op, arg in varying:
+            part = self.lower(arg, _BOTH)
+            result = self.times(result, part if op == "*" else self.atom(ops.RECIPROCAL, part))
+        return _scaled(factor, result)
+
+    def times(self, first: Affine, second: Affine) -> Affine:
+        if not first.terms:
+            return _scaled(first.constant, second)
+        if not second.terms:
+            return _scaled(second.constant, first)
+        if first == second:
+            return self.atom(ops.SQUARE, first)
+        return self.atom(ops.PRODUCT, *sorted((first, second)))
+
+    def function(self, node: Call, push: int) -> Affine:
+        name = node.function
+        if name == "neg":
+            return _scaled(-1, self.lower(node.args[0], -push))
+        if name == "max":
+            return self.largest([self.lower(arg, push) for arg in node.args], push)
+        if name == "min":
+            negated = [_scaled(-1, self.lower(arg, push)) for arg in node.args]
+            return _scaled(-1, self.largest(negated, -push))
+        first = self.lower(node.args[0], _BOTH)
+        if name == "abs":
+            return self.largest([first, _scaled(-1, first)], push)
+        if name == "floor":
+            return self.floor(first)
+        if name == "ceil":
+            return _scaled(-1, self.floor(_scaled(-1, first)))
+        if name == "log10":
+            return _scaled(1 / math.log(10), self.atom(ops.LOG, first))
+        if name == "sqrt":
+            return self.power(first, Affine(0.5, ()))
+        if name == "power":
+            return self.power(first, self.lower(node.args[1], _BOTH))
+        return self.atom(ops.SMOOTH[name], first)
+
+    def power(self, base: Affine, exponent: Affine) -> Affine:
+        if exponent.terms and not base.terms and base.constant > 0:
+            return self.atom(ops.EXP, _scaled(math.log(base.constant), exponent))
+        if exponent.terms or not math.isfinite(exponent.constant):
+            return self.atom(ops.VARIABLE_POWER, base, exponent)
+        if exponent.constant in (0, 1):
+            return base if exponent.constant else Affine(1.0, ())
+        atoms = self.program.atoms
+        squares = [
+            _scaled(math.sqrt(a), atoms[j].args[0])
+            for j, a in base.terms
+            if a > 0 and j in atoms and atoms[j].operation == ops.SQUARE
+        ]
+        if exponent.constant == 0.5 and len(squares) == len(base.terms) and base.constant >= 0:
+            return self.atom(ops.NORM, *squares, Affine(math.sqrt(base.constant), ()))
+        return self.atom(ops.Power(exponent.constant), base)
+
+    def atom(self, operation: ops.Operation, *args: Affine) -> Affine:
+        if not all(map(_is_finite, args)):
+            return Affine(math.nan, ())
+        terms = tuple(term for arg in args for term in arg.terms)
+        if not terms and not operation.opaque:
+            try:
+                return Affine(operation.value([arg.constant for arg in args]), ())
+            except (ArithmeticError, ValueError):
+                return Affine(math.nan, ())
+        key = (self.owner, operation, args)
+        if key not in self.known:
+            atoms = self.program.atoms
+            column = self.add_column(-inf, inf)
+            support = tuple(sorted(self.program.support(terms)))
+            opaque = operation.opaque or any(j in atoms and atoms[j].opaque for j, _ in terms)
+            atoms[column] = Atom(column, operation, args, self.owner, support, opaque)
+            self.known[key] = _column(column)
+        return self.known[key]
+
+    def largest(self, args: list[Affine], push: int) -> Affine:
+        if not all(map(_is_finite, args)):
+            return Affine(math.nan, ())
+        if not any(arg.terms for arg in args):
+            return max(args)
+        is_size = len(args) == 2 and _combine([(1, args[0]), (1, args[1])]) == (0.0, ())
+        column = self.add_column(0.0 if is_size else -inf, inf)
+        result, self.program.kinks[column] = _column(column), args
+        gaps = [_combine([(1, result), (-1, arg)]) for arg in args]
+        for gap in gaps:
+            self.add_row(gap, 0.0, inf)
+        if push != _DOWN:
+            spans, owner = self.program.spans, self.owner
+            first = spans[-1].stop if spans else 0
+            spans.append(range(first, first + len(args) + (owner != ALWAYS)))
+            for self.owner, gap in enumerate(gaps, first):
+                self.add_row(gap, -inf, 0.0)
+            self.owner = owner
+            if owner != ALWAYS:
+                self.program.idle[spans[-1][-1]] = owner
+        return result
+
+    def floor(self, arg: Affine) -> Affine:
+        if not arg.terms:
+            return Affine(arg.constant // 1, ())
+        key = (self.owner, "floor", arg)
+        if key not in self.known:
+            column = self.add_column(-inf, inf, whole=True)
+            self.known[key], self.program.steps[column] = _column(column), arg
+            self.add_row(_combine([(1, arg), (-1, self.known[key])]), 0.0, 1 - _STEP_GAP)
+        return self.known[key]

@@ -1,0 +1,226 @@
+"""A model in the shape that the solver works on: linear rows over columns, to be minimised.
+
+The first columns are the user's variables. Each further one names a part of an expression: a
+nonlinear term (an *atom*), a kink, or the cost of a disjunction. Every row and atom has an *owner*,
+the disjunct whose selection brings it into force, or ALWAYS.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from disyunta.model.arithmetic import Floats, Mask
+from disyunta.solver.program.operations import Operation
+
+ALWAYS = -1
+"""An owner that is always selected: the last entry of every array of statuses is TRUE."""
+OPEN, TRUE, FALSE = 0, 1, 2
+TOLERANCE = 1e-9
+"""How far a row may be off, for each unit of its size. The re-check allows 1000 times more."""
+ENDLESS = 1e19
+"""A bound beyond this is infinite, as it is to HiGHS."""
+RUNAWAY = 1e12
+"""Where an infinite bound is cut off. An objective that still falls there is called unbounded."""
+Terms = tuple[tuple[int, float], ...]
+
+
+class Affine(NamedTuple):
+    """A constant plus a sum of (column, coefficient) terms."""
+
+    constant: float
+    terms: Terms
+
+    def at(self, values: Sequence[float]) -> float:
+        total = self.constant
+        for column, coefficient in self.terms:
+            total += coefficient * values[column]
+        return total
+
+
+class Atom(NamedTuple):
+    """``column`` stands for ``operation(args)``, which depends on the columns in ``support``."""
+
+    column: int
+    operation: Operation
+    args: tuple[Affine, ...]
+    owner: int
+    support: tuple[int, ...]
+    opaque: bool
+
+
+class LinearRow(NamedTuple):
+    """``lower <= terms <= upper``. A cost row says that a cost column covers its owner's cost."""
+
+    terms: Terms
+    lower: float
+    upper: float
+    owner: int
+    is_cost: bool = False
+
+
+class Solution(NamedTuple):
+    """A feasible point: every column's value, and the disjunct selected in each disjunction."""
+
+    objective: float
+    values: Floats
+    selection: tuple[int, ...]
+
+
+@dataclass
+class Program:
+    """The columns, rows and atoms of a model. An atom comes after those in its arguments."""
+
+    variables: int = 0
+    """How many of the columns are the user's variables."""
+    lower: list[float] = field(default_factory=list)
+    upper: list[float] = field(default_factory=list)
+    whole: list[bool] = field(default_factory=list)
+    """Whether each column is an integer or takes listed values."""
+    listed: dict[int, tuple[float, ...]] = field(default_factory=dict)
+    rows: list[LinearRow] = field(default_factory=list)
+    atoms: dict[int, Atom] = field(default_factory=dict)
+    objective: Affine = field(default_factory=lambda: Affine(0.0, ()))
+    spans: list[range] = field(default_factory=list)
+    """The disjuncts of each disjunction: the model's, then the sides of kinks."""
+    cost_columns: dict[int, int] = field(default_factory=dict)
+    idle: dict[int, int] = field(default_factory=dict)
+    """For a kink inside a disjunct: the empty side that is selected when that disjunct is not."""
+    kinks: dict[int, list[Affine]] = field(default_factory=dict)
+    """The columns that stand for the largest of some arguments."""
+    steps: dict[int, Affine] = field(default_factory=dict)
+    """The columns that stand for the floor of an argument."""
+    scale: float = 1.0
+    """What the model's objective was multiplied by, besides -1 if it is to be maximised."""
+
+    @property
+    def width(self) -> int:
+        return len(self.lower)
+
+    @cached_property
+    def disjunction_of(self) -> list[int]:
+        return [d for d, span in enumerate(self.spans) for _ in span]
+
+    @cached_property
+    def rows_of(self) -> list[list[LinearRow]]:
+        """The rows of each owner, ALWAYS included."""
+        found: list[list[LinearRow]] = [[] for _ in range(len(self.disjunction_of) + 1)]
+        for row in self.rows:
+            found[row.owner].append(row)
+        return found
+
+    @cached_property
+    def atoms_of(self) -> list[list[Atom]]:
+        """The atoms of each owner, ALWAYS included."""
+        found: list[list[Atom]] = [[] for _ in self.rows_of]
+        for atom in self.atoms.values():
+            found[atom.owner].append(atom)
+        return found
+
+    @cached_property
+    def integers(self) -> list[int]:
+        return [column for column, whole in enumerate(self.whole) if whole]
+
+    @cached_property
+    def plain(self) -> Mask:
+        """The columns that are neither atoms nor costs."""
+        mask = np.ones(self.width, dtype=bool)
+        mask[[*self.atoms, *self.cost_columns.values()]] = False
+        return mask
+
+    @cached_property
+    def prices(self) -> Floats:
+        """The objective's coefficient of each column."""
+        prices = np.zeros(self.width)
+        for column, coefficient in self.objective.terms:
+            prices[column] = coefficient
+        return prices
+
+    @cached_property
+    def default_point(self) -> Floats:
+        """A modest point to start from when there is no other."""
+        return np.clip(np.ones(self.width), self.lower, self.upper)
+
+    def status_of(self, selection: Iterable[int]) -> bytearray:
+        """Return the status of each disjunct, and of ALWAYS, with only ``selection`` TRUE."""
+        status = bytearray([OPEN] * len(self.disjunction_of) + [TRUE])
+        for k in selection:
+            status[k] = TRUE
+        return status
+
+    @cached_property
+    def has_functions(self) -> bool:
+        return any(atom.opaque for atom in self.atoms.values())
+
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether the best point of any selection is its least one.
+
+        That holds where no column lowers the objective, and each row pushes up at most one column,
+        as precedences do. Propagation then does the work of an LP.
+        """
+        return (
+            not self.atoms
+            and bool((self.prices >= 0).all())
+            and all(
+                (row.upper == math.inf or sum(a < 0 for _, a in row.terms) <= 1)
+                and (row.lower == -math.inf or sum(a > 0 for _, a in row.terms) <= 1)
+                for row in self.rows
+            )
+        )
+
+    def support(self, terms: Terms) -> set[int]:
+        """Return the columns, other than atoms, on which ``terms`` depend."""
+        found: set[int] = set()
+        for column, _ in terms:
+            found.update(self.atoms[column].support if column in self.atoms else (column,))
+        return found
+
+    def columns_of(self, owner: int) -> set[int]:
+        """Return the columns, other than atoms, on which the rows of ``owner`` depend."""
+        return {j for row in self.rows_of[owner] for j in self.support(row.terms)}
+
+    def around(self, column: int, value: float) -> tuple[float, float]:
+        """Return the nearest values that a whole column can take, below and above ``value``."""
+        if column not in self.listed:
+            return float(math.floor(value)), float(math.ceil(value))
+        values = self.listed[column]
+        below = max((each for each in values if each <= value), default=values[0])
+        return below, min((each for each in values if each >= value), default=values[-1])
+
+    def nearest(self, column: int, value: float) -> float:
+        below, above = self.around(column, value)
+        return below if value - below <= above - value else above
+
+    def rounded(self, values: Floats) -> Floats:
+        """Return a copy of ``values`` with each whole column at its nearest value."""
+        rounded = values.copy()
+        if self.integers:
+            rounded[self.integers] = np.round(values[self.integers])
+        for column in self.listed:
+            rounded[column] = self.nearest(column, values[column].item())
+        return rounded
+
+    def beside(self, column: int, value: float) -> tuple[float, float]:
+        """Return the values next to ``value`` in a whole column; infinite where there is none."""
+        if column not in self.listed:
+            return value - 1, value + 1
+        values = self.listed[column]
+        below = max((each for each in values if each < value), default=-math.inf)
+        return below, min((each for each in values if each > value), default=math.inf)
+
+    def better_than(self, objective: float) -> float:
+        """Return the cut-off that a real improvement on ``objective`` must meet."""
+        if objective == math.inf:
+            return objective
+        size = min(abs(objective), abs(objective - self.objective.constant))
+        return objective - 3e-7 * size - 1e-14 * abs(objective) - self._noise
+
+    @cached_property
+    def _noise(self) -> float:
+        """What a solver's tolerances may add to an objective; none, if it is only evaluated."""
+        return 1e-15 if self.atoms and all(compress(self.whole, self.plain)) else 1e-8

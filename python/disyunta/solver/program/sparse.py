@@ -1,0 +1,27 @@
+"""The one sparse matrix type of the solver, which needs no SciPy."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from disyunta.model.arithmetic import Floats, Indices
+
+
+class Entries(NamedTuple):
+    """A sparse matrix, entry by entry."""
+
+    row: Indices
+    column: Indices
+    value: Floats
+
+    @classmethod
+    def of(cls, rows: Iterable[Iterable[tuple[int, float]]]) -> "Entries":
+        flat = [(i, j, a) for i, terms in enumerate(rows) for j, a in terms]
+        row, column, value = np.array(flat, dtype=float).reshape(-1, 3).T
+        return cls(row.astype(np.int64), column.astype(np.int64), value.copy())
+
+    def times(self, vector: Floats, height: int) -> Floats:
+        return np.bincount(self.row, self.value * vector[self.column], height).astype(
+            float, copy=False
+        )

@@ -1,0 +1,1 @@
+"""What decisions imply: bounds, clauses and probing."""

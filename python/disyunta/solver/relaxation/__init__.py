@@ -1,0 +1,1 @@
+"""The LP that bounds a partial selection, and its cuts."""

@@ -1,0 +1,79 @@
+"""The bound and the point of a partial selection, by the cheapest means that gives them."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from disyunta.model.arithmetic import Floats
+from disyunta.solver.program.program import TOLERANCE
+from disyunta.solver.propagation.domain import Domain
+from disyunta.solver.propagation.propagator import Propagator
+from disyunta.solver.relaxation.lp import Relaxation
+
+
+class Node(NamedTuple):
+    """A domain, a bound on it, and a point, which is the relaxation's own if ``solved``.
+
+    ``guide`` is where a local solve is to start, if that is settled.
+    """
+
+    domain: Domain
+    bound: float
+    values: Floats
+    solved: bool
+    guide: Floats | None = None
+
+
+class Bounder:
+    """Gives None for a node whose LP is infeasible, or not ``margin`` better than the cut-off."""
+
+    def __init__(
+        self, relaxation: Relaxation, propagator: Propagator, near: Floats, margin: float
+    ) -> None:
+        self.relaxation, self.propagator = relaxation, propagator
+        self.matrix, self.program, self.budget = (
+            relaxation.matrix,
+            relaxation.program,
+            relaxation.budget,
+        )
+        self.near, self.margin = near, margin
+
+    def update(self, node: Node, cutoff: float) -> Node | None:
+        """Bring up to date a node with its own, just propagated, domain and its parent's point."""
+        if self.program.monotone and self.propagator.settled:
+            least = node.domain.low[::2]
+            if min(least) > -1e14:
+                self.budget.count()
+                return Node(node.domain, self.program.objective.at(least), np.array(least), True)
+        if node.solved and self._still_holds(node):
+            return node
+        return self.solve(node, cutoff, 2, 1e-3)
+
+    def _still_holds(self, node: Node) -> bool:
+        matrix, values = self.matrix, node.values
+        lower, upper = node.domain.bounds()
+        outside = (values < lower - TOLERANCE) | (values > upper + TOLERANCE)
+        if outside[matrix.program.plain].any():
+            return False
+        self.budget.spend(40 + matrix.height // 20)
+        return bool(matrix.excess(values)[matrix.in_force(node.domain.status)].max() <= TOLERANCE)
+
+    def solve(self, node: Node, cutoff: float, rounds: int, tolerance: float) -> Node | None:
+        """Solve the relaxation, with up to ``rounds`` LPs as tangents are added."""
+        relaxation, matrix, domain = self.relaxation, self.matrix, node.domain
+        atoms = len(matrix.program.atoms)
+        while True:
+            bound, values = relaxation.solve(domain)
+            if bound > cutoff - self.margin or bound == inf:
+                return None
+            if values is None:
+                return node._replace(values=np.clip(self.near, *domain.bounds()), solved=False)
+            rounds -= 1
+            true = matrix.completed(values, domain.status)
+            self.budget.spend(2 * atoms)
+            if not (atoms and rounds and relaxation.cut_off(values, true, domain, tolerance)):
+                # The atoms in force keep the LP's values, so that children can inherit the point.
+                values = matrix.merged(values, true, domain.status)
+                bound = max(bound + min(self.margin, 0.0), node.bound)
+                return Node(domain, bound, values, True, node.guide)

@@ -1,0 +1,1 @@
+"""Dives, neighbourhoods, the population, and the scheduler of the subsolvers."""

@@ -1,0 +1,128 @@
+"""What a point leaves undecided, and the ways to decide it."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from disyunta.model.arithmetic import Floats, Mask
+from disyunta.solver.budget import Budget
+from disyunta.solver.program.matrix import Matrix
+from disyunta.solver.program.program import FALSE, OPEN, TRUE
+from disyunta.solver.propagation.domain import Domain
+from disyunta.solver.rng import Rng
+
+_NOISE = 0.5
+
+
+class Decision(NamedTuple):
+    """Literals to make true, and sides to raise."""
+
+    literals: Sequence[int] = ()
+    limits: Sequence[tuple[int, float]] = ()
+
+    def plus(self, other: "Decision") -> "Decision":
+        return Decision([*self.literals, *other.literals], [*self.limits, *other.limits])
+
+
+def fixing(column: int, value: float) -> list[tuple[int, float]]:
+    """Return the limits that fix a column."""
+    return [(2 * column, value), (2 * column + 1, -value)]
+
+
+class Split(NamedTuple):
+    """Decisions that between them cover a node, likeliest first, and their disjunction if any.
+
+    ``satisfied`` are disjuncts that hold at the point, of open disjunctions that must be decided.
+    """
+
+    decisions: list[Decision]
+    disjunction: int | None = None
+    satisfied: Sequence[int] = ()
+
+
+class Brancher:
+    """Picks the most violated disjunction, leaning to those that have lately caused conflicts."""
+
+    def __init__(self, matrix: Matrix, in_logic: Mask, budget: Budget, rng: Rng) -> None:
+        self.program = program = matrix.program
+        self.distances, self.budget, self.rng = matrix.distances, budget, rng
+        self._trouble = np.ones(len(program.spans))
+        self._must_decide = in_logic.copy()
+        self._must_decide[list(program.cost_columns)] = True
+        given = {j for atom in program.atoms.values() if atom.opaque for j in atom.support}
+        self._given_integers = [j for j in program.integers if j in given]
+        self._cost_weight = 1.0
+
+    def begin(self) -> None:
+        """Prepare for a dive. Cost and distance have no common unit, so their ratio is drawn."""
+        if self.program.cost_columns:
+            self._cost_weight = 10 ** self.rng.uniform(-3, 0)
+        self._trouble += 0.1 * (1 - self._trouble)
+
+    def blame(self, disjunction: int, share: float) -> None:
+        """Note that a choice used up a share of the room under the cut-off; 1 for a conflict."""
+        self._trouble[disjunction] += share
+
+    def examine(
+        self, domain: Domain, values: Floats, near: Floats, integrality: float
+    ) -> Split | tuple[int, ...]:
+        """Return a split if something must be decided, or else the selection at the point.
+
+        An integer may be ``integrality`` away from a whole value.
+        """
+        if not self.program.spans:
+            return self._by_integer(domain, values, near, integrality) or ()
+        distances = self.distances
+        gaps = distances.at(values, self._cost_weight)
+        status = np.frombuffer(domain.status, dtype=np.uint8)[: len(gaps)]
+        gaps[status == FALSE] = inf
+        gaps[status == TRUE] = -inf
+        least = np.minimum.reduceat(gaps, distances.firsts)
+        self.budget.spend(distances.work)
+        violated = np.flatnonzero(least > 0)
+        waiting = np.flatnonzero((least <= 0) & (least > -inf) & self._must_decide)
+        if len(violated):
+            noise = 1 + _NOISE * self.rng.arrays.random(len(violated))
+            d = int(violated[(least[violated] * self._trouble[violated] * noise).argmax()])
+        elif split := self._by_integer(domain, values, near, integrality):
+            return split
+        elif len(waiting):
+            d = self.rng.choice(waiting.tolist())
+        else:
+            return tuple(distances.least(gaps).tolist())
+        alive = [k for k in self.program.spans[d] if domain.status[k] == OPEN]
+        alive.sort(
+            key=lambda k: (max(float(gaps[k]), 0.0) + 1e-9) * (1 + _NOISE * self.rng.random())
+        )
+        satisfied = distances.least(gaps)[waiting].tolist() if len(waiting) else ()
+        return Split([Decision((2 * k,)) for k in alive], d, satisfied)
+
+    def _by_integer(
+        self, domain: Domain, values: Floats, near: Floats, integrality: float
+    ) -> Split | None:
+        program = self.program
+        for column in self._given_integers:
+            least, most = domain.low[2 * column], -domain.low[2 * column + 1]
+            if least < most:
+                value = program.nearest(column, min(max(near[column].item(), least), most))
+                below, above = program.beside(column, value)
+                rest = [[(2 * column + 1, -below)], [(2 * column, above)]]
+                self.rng.shuffle(rest)
+                return Split([Decision(limits=each) for each in (fixing(column, value), *rest)])
+        if not program.integers or integrality == inf:
+            return None
+        values = np.clip(values, *domain.bounds())
+        misses = np.abs(values - program.rounded(values))[program.integers]
+        self.budget.spend(40)
+        if not misses.max() > integrality:
+            return None
+        score = (misses > integrality) * misses * (0.3 + self.rng.arrays.random(len(misses)))
+        column = program.integers[score.argmax()]
+        value = values[column].item()
+        below, above = program.around(column, value)
+        limits = [(2 * column + 1, -below), (2 * column, above)]
+        if above - value < value - below:
+            limits.reverse()
+        return Split([Decision(limits=(each,)) for each in limits])

@@ -1,0 +1,246 @@
+"""A bounded, randomised dive that completes a partial selection.
+
+It solves the problem without the open disjunctions, decides one that the point violates, and goes
+on, backing up on a conflict. Disjunctions that the point happens to satisfy are never decided.
+"""
+
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from disyunta.model.arithmetic import Floats
+from disyunta.solver.local.local_solver import LocalSolver
+from disyunta.solver.program.program import OPEN, Solution
+from disyunta.solver.propagation.domain import Domain
+from disyunta.solver.propagation.propagator import Propagator
+from disyunta.solver.relaxation.bounding import Bounder, Node
+from disyunta.solver.relaxation.lp import Relaxation
+from disyunta.solver.rng import Rng
+from disyunta.solver.search.branching import Brancher, Decision, Split, fixing
+from disyunta.solver.search.enumeration import Case, solve_case
+from disyunta.solver.search.tactics import Experience, Task
+
+_MAX_COMPARED = 4
+_LEAST_LEAP = 12
+_MILP_NODES = 50
+_NARROW_GAP = 1e-5  # what a few rounds of tangents may leave of a convex problem's gap
+
+
+class _Branch(NamedTuple):
+    """A child that has not been looked at yet, and the disjunction to blame if it fails."""
+
+    parent: Node
+    decision: Decision
+    disjunction: int | None
+
+    @property
+    def bound(self) -> float:
+        return self.parent.bound
+
+
+_Children = Sequence[Node | _Branch]
+
+
+class Outcome(NamedTuple):
+    """The best solution found; whether nothing was left untried; whether no guess was relied on."""
+
+    solution: Solution | None
+    finished: bool
+    exact: bool
+
+
+class Diver:
+    """Holds what lasts from one dive to the next."""
+
+    def __init__(
+        self, propagator: Propagator, relaxation: Relaxation, local: LocalSolver, rng: Rng
+    ) -> None:
+        self.propagator, self.relaxation, self.local, self.rng = propagator, relaxation, local, rng
+        self.program, self.budget = program, budget = propagator.program, propagator.budget
+        self.brancher = Brancher(local.matrix, propagator.clauses.in_logic, budget, rng)
+        self.experience = Experience(program, budget, rng)
+        self.watchers: list[Callable[[Task, Outcome], None]] = []
+        """Each is told of every dive."""
+
+    @property
+    def effort(self) -> float:
+        """The work of an ordinary dive."""
+        size = len(self.program.rows) + self.program.width
+        return 8_000 + 10 * size + 3 * self.local.work.mean
+
+    def dive(self, task: Task) -> Outcome:
+        self.brancher.begin()
+        outcome = _Dive(self, task).run()
+        for watch in self.watchers:
+            watch(task, outcome)
+        return outcome
+
+    def improve(self, current: Solution, task: Task) -> Solution | None:
+        """Return what a dive finds, if that is better than ``current``."""
+        found = self.dive(task).solution
+        better = self.program.better_than(current.objective)
+        return found if found and found.objective <= better else None
+
+
+class _Dive:
+    def __init__(self, diver: Diver, task: Task) -> None:
+        self.program, self.budget, self.rng = diver.program, diver.budget, diver.rng
+        self.propagator, self.relaxation = diver.propagator, diver.relaxation
+        self.matrix, self.incumbent = diver.local.matrix, diver.local.incumbent
+        self.brancher, self.local = diver.brancher, diver.local
+        self.experience = diver.experience
+        self.task, self.tactics = task, diver.experience.tactics(task)
+        self.near = next(
+            each for each in (task.start, task.near, self.program.default_point) if each is not None
+        )
+        self.bounder = Bounder(self.relaxation, self.propagator, self.near, self.tactics.margin)
+        self.cutoff, self.leaps = task.cutoff, self.tactics.leaps
+        self.best: Solution | None = None
+        self.exact = not task.estimate and not (self.experience.nonconvex and any(task.decision))
+
+    def run(self) -> Outcome:
+        task, began = self.task, self.budget.work
+        stack: list[Node | _Branch] = []
+        if domain := self.propagator.narrow(self.relaxation.root, *task.decision, task.cutoff):
+            if not self.program.monotone:
+                self.relaxation.focus(domain, task.near if task.estimate else None)
+            if root := self.bounder.update(
+                Node(domain, -inf, self.near, False, task.start), self.cutoff
+            ):
+                stack.append(root)
+        # The first descent may run over, or a large problem would never reach a leaf.
+        allowance = 5
+        choices = len(self.program.spans) + len(self.program.integers)
+        free_steps = choices if task.cutoff == inf else 0
+        while stack and (free_steps > 0 or self.budget.work < began + allowance * task.work):
+            entry = stack.pop()
+            node = self._visit(entry) if isinstance(entry, _Branch) else entry
+            children = self._expand(node) if node and node.bound <= self.cutoff else []
+            stack += reversed(children)
+            free_steps -= 1
+            if not children and (node is not None or task.cutoff < inf):
+                allowance, free_steps = 1, 0
+        return Outcome(self.best, all(each.bound > self.cutoff for each in stack), self.exact)
+
+    def _visit(self, branch: _Branch) -> Node | None:
+        parent = branch.parent
+        if parent.bound > self.cutoff:
+            return None
+        domain = self.propagator.narrow(parent.domain, *branch.decision, self.cutoff)
+        node = domain and self.bounder.update(parent._replace(domain=domain), self.cutoff)
+        if branch.disjunction is not None:
+            if node is None:
+                self.brancher.blame(branch.disjunction, 1.0)
+            elif -inf < parent.bound < node.bound < self.cutoff:
+                share = (node.bound - parent.bound) / (self.cutoff - parent.bound)
+                self.brancher.blame(branch.disjunction, share)
+        return node
+
+    def _expand(self, node: Node, tightened: bool = False) -> _Children:
+        """Return the children of a node, most promising first."""
+        found = self.brancher.examine(node.domain, node.values, self.near, self.tactics.integrality)
+        if isinstance(found, Split):
+            if self.leaps and len(found.satisfied) >= _LEAST_LEAP:
+                return self._leap(node, found.satisfied)
+            return self._compare(node, found)
+        if not node.solved:
+            return self._refine(node, found)
+        point = self.matrix.completed(self.program.rounded(node.values), node.domain.status)
+        self._take(self.incumbent.accept(point, found, self.cutoff))
+        if node.bound > self.cutoff:
+            return []
+        if self.tactics.by_milp:
+            self._hand_to_highs(node, found)
+            return []
+        large = self.experience.large
+        if tightened or not self.program.atoms or (self.experience.nonconvex and not large):
+            return self._refine(node, found)
+        tighter = self.bounder.solve(node, self.cutoff, *((25, 1e-8) if large else (3, 1e-5)))
+        return self._expand(tighter, True) if tighter else []
+
+    def _compare(self, node: Node, split: Split) -> _Children:
+        """Look at the first few children, and order them by their bounds."""
+        branches = [_Branch(node, each, split.disjunction) for each in split.decisions]
+        blind = not node.solved or (split.disjunction is None and self.program.has_functions)
+        if blind or not self.tactics.compares:
+            return branches
+        seen: list[Node] = []
+        for _ in range(min(len(branches), _MAX_COMPARED)):
+            if child := self._visit(branches.pop(0)):
+                seen.append(child)
+                if child.bound <= node.bound + 1e-9 * abs(child.bound):
+                    break
+        return [*sorted(seen, key=lambda child: child.bound), *branches]
+
+    def _leap(self, node: Node, satisfied: Sequence[int]) -> _Children:
+        """Try first what comes of selecting at once the disjuncts that hold at the point."""
+        self.leaps -= 1
+        domain, narrow = node.domain, self.propagator.narrow
+        for k in satisfied:
+            if domain.status[k] == OPEN and self.rng.random() < 0.95:
+                domain = narrow(domain, [2 * k]) or domain
+        child = self.bounder.update(node._replace(domain=domain), self.cutoff)
+        return [child, node] if child else [node]
+
+    def _hand_to_highs(self, node: Node, selection: tuple[int, ...]) -> None:
+        began, record = self.budget.work, self.incumbent.best
+        case = Case(selection, self.program.rounded(node.values)[list(self.program.listed)])
+        self._take(solve_case(self.incumbent, case, node.domain, _MILP_NODES, self.cutoff)[0])
+        wasted = self.incumbent.best == record < inf
+        self.experience.milp_work += (self.budget.work - began) * (4 if wasted else 1)
+        self.exact = False
+
+    def _refine(self, node: Node, selection: tuple[int, ...]) -> _Children:
+        """Solve the true, nonlinear, problem of a node that the relaxation cannot split."""
+        domain, matrix = node.domain, self.matrix
+        values = self._local_minimum(node, selection)
+        if values is not None and matrix.objective(values, domain.status) <= self.cutoff:
+            values = matrix.merged(values, matrix.completed(values, domain.status), domain.status)
+            found = self.brancher.examine(domain, values, self.near, 1e-6)
+            if isinstance(found, Split):
+                return self._compare(Node(domain, node.bound, values, False, values), found)
+            self._take_rounded(domain, values, found)
+        if self.exact and node.bound <= self.cutoff:
+            # With the tangents at a convex problem's minimum, the LP has nothing better to offer.
+            left = self.bounder.solve(node, self.cutoff, 8, 1e-8) if node.solved else node
+            self.exact = left is None
+            size = abs(self.cutoff - self.program.objective.constant)
+            narrow = left and left.solved and self.cutoff - left.bound < _NARROW_GAP * size
+            self.experience.nonconvex |= not (self.exact or narrow)
+        return []
+
+    def _local_minimum(self, node: Node, selection: tuple[int, ...]) -> Floats | None:
+        domain, start, nonconvex = node.domain, node.guide, self.experience.nonconvex
+        if nonconvex and (start is None or start is not self.task.start):
+            enough, values = self.local.recall(domain)
+            if enough:
+                return values
+        if start is None:
+            doubted = nonconvex and not self.task.estimate
+            start = self.local.start(domain, node.values, self.near, doubted)
+        elif start is self.task.start and self.task.estimate:
+            start = node.values
+        bar = self.cutoff if nonconvex else inf
+        objective, values = self.local.solve(domain, start, selection, bar)
+        if objective < inf and node.solved and node.guide is None and not self.task.estimate:
+            self.experience.gaps.append(objective - node.bound)
+        if values is not None and self.program.atoms:
+            self.relaxation.touch(values, domain)
+        return values
+
+    def _take_rounded(self, domain: Domain, values: Floats, selection: tuple[int, ...]) -> None:
+        rounded = self.program.rounded(values)
+        if (np.abs(rounded - values) > 1e-12).any():
+            limits = [each for j in self.program.integers for each in fixing(j, rounded[j].item())]
+            fixed = self.propagator.narrow(domain, [2 * k for k in selection], limits)
+            found = fixed and self.local.solve(fixed, rounded, selection, inf)[1]
+            if found is None:
+                return
+            rounded = found
+        self._take(self.incumbent.accept(rounded, selection, self.cutoff))
+
+    def _take(self, solution: Solution | None) -> None:
+        if solution:
+            self.best, self.cutoff = solution, self.program.better_than(solution.objective)
