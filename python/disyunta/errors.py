@@ -16,6 +16,12 @@ class InputError(DisyuntaError, ValueError):
     """A problem, option or file is wrong."""
 
 
+class NotFound(InputError, KeyError):
+    """A label or a name that is looked up is not there."""
+
+    __str__ = Exception.__str__  # KeyError's would put the message in quotes
+
+
 class EngineError(DisyuntaError, RuntimeError):
     """Octave, a solver or an optional package is missing or failed."""
 

@@ -6,17 +6,27 @@
 max(exp(x), 2)
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from disyunta.errors import InputError
-from disyunta.model.operators import Condition, Expression, as_node, as_proposition
+from disyunta.model import grids
+from disyunta.model.arrays import ExpressionArray, apply, as_array, leader_of, trees
+from disyunta.model.operators import (
+    Condition,
+    Expression,
+    as_node,
+    as_proposition,
+    call,
+    flattened,
+    is_array,
+)
 from disyunta.model.tree import PI, Call, External, Logic
 from disyunta.support import checks
 
 __all__ = [
-    "atleast", "atmost", "ceil", "cos", "exactly", "exp", "floor", "function", "log", "log10",
-    "max", "min", "pi", "sin", "sqrt", "tan", "tanh",
+    "array", "atleast", "atmost", "ceil", "cos", "exactly", "exp", "floor", "function", "log",
+    "log10", "max", "min", "pi", "sin", "sqrt", "tan", "tanh",
 ]  # fmt: skip
 
 
@@ -32,23 +42,44 @@ def function(
     return Expression(External(f, tuple(map(as_node, args)), vectorized))
 
 
+def array(values: Any) -> Any:
+    """Return a list, a dict, a NumPy array or a pandas table as an array like ``shape=`` gives.
+
+    It may hold expressions and numbers, or disjuncts. A dict or a table keeps its labels.
+
+    >>> from disyunta import Problem
+    >>> problem = Problem()
+    >>> array([problem.binary("a"), problem.binary("b")]) <= [1, 0]
+    [a <= 1, b <= 0]
+    """
+    return as_array(values)
+
+
 def _items(name: str, args: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Accept ``f(a, b)`` and ``f([a, b])`` alike."""
-    if len(args) == 1 and isinstance(args[0], Iterable) and not isinstance(args[0], str):
-        args = tuple(args[0])
-    if not args:
+    """Accept ``f(a, b)``, ``f([a, b])`` and ``f(array)`` alike."""
+    items = tuple(flattened(args))
+    if not items:
         raise InputError(f"{name} was given nothing to work on")
-    return args
+    return items
 
 
-def _unary(name: str) -> Callable[[Expression | float], Expression]:
-    return lambda argument: Expression(Call(name, (as_node(argument),)))
+def _unary(name: str) -> Callable[[Any], Any]:
+    def build(argument: Any) -> Any:
+        if is_array(argument):
+            return apply(name, argument)
+        return Expression(Call(name, (as_node(argument),)))
+
+    return build
 
 
-def _extreme(name: str) -> Callable[..., Expression]:
-    def build(*args: Any) -> Expression:
-        nodes = tuple(map(as_node, _items(name, args)))
-        return Expression(Call(name, nodes) if len(nodes) > 1 else nodes[0])
+def _extreme(name: str) -> Callable[..., Any]:
+    """Make ``min`` or ``max``: of all of one array, or element by element of several."""
+
+    def build(*args: Any) -> Any:
+        if len(args) > 1 and any(map(is_array, args)):
+            grid = grids.elementwise(call(name), list(map(trees, args)), leader_of(args))
+            return ExpressionArray.of(grid)
+        return Expression(grids.extreme(name)([as_node(each) for each in _items(name, args)]))
 
     return build
 

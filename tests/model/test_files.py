@@ -33,6 +33,7 @@ SAVED = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*is not UTF-8")
 @pytest.mark.parametrize("form", SAVED)
 def test_a_file_as_people_save_it_is_the_clean_problem(form, tmp_path):
     (tmp_path / "p.toml").write_bytes(SAVED[form])
@@ -80,12 +81,30 @@ def test_bad_files_get_exit_2_with_place_and_cause(right, wrong, message, cli, t
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [(b"", "no objective"), (b"PK\3\4\0\0", "not text"), (b"#" * (MAX_FILE_BYTES + 1), "limit")],
-    ids=["empty", "binary", "huge"],
+    [(b"", "no objective"), (b"PK\3\4\0\0", "not text")],
+    ids=["empty", "binary"],
 )
 def test_files_that_are_no_problem_file(data, message, tmp_path):
     (tmp_path / "p.toml").write_bytes(data)
     with pytest.raises(disyunta.InputError, match=message):
+        disyunta.load(tmp_path / "p.toml")
+
+
+def test_a_file_past_the_limit_is_neither_read_nor_written(tmp_path, monkeypatch):
+    with open(tmp_path / "p.toml", "wb") as stream:
+        stream.truncate(MAX_FILE_BYTES + 1)
+    with pytest.raises(disyunta.InputError, match="limit"):
+        disyunta.load(tmp_path / "p.toml")
+    monkeypatch.setattr("disyunta.model.problem.MAX_FILE_BYTES", 100)
+    with pytest.raises(disyunta.InputError, match="limit"):
+        loads(CLEAN).save(tmp_path / "p.toml")
+
+
+def test_a_guess_at_the_encoding_is_told_and_spares_the_other_lines(tmp_path):
+    (tmp_path / "p.toml").write_bytes(b"# caf\xe9\n" + CLEAN.encode())
+    assert disyunta.load(tmp_path / "p.toml") == loads(CLEAN)
+    (tmp_path / "p.toml").write_bytes(CLEAN.encode().replace(b"plant", "завод".encode("cp1251")))
+    with pytest.warns(UserWarning, match="is not UTF-8, and was read as Windows-1252: 'name = "):
         disyunta.load(tmp_path / "p.toml")
 
 

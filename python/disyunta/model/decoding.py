@@ -5,8 +5,9 @@ import re
 import tomllib
 from typing import Any
 
-from disyunta.errors import InputError
+from disyunta.errors import InputError, warn
 
+MAX_FILE_BYTES = 128_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,19 +26,36 @@ _TYPOGRAPHY = r"""(?x)
 """
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, source: str) -> str:
     """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and 0 in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)]
+    if 0 in data[:2]:
+        encodings.append("utf-16-be" if data[0] == 0 else "utf-16-le")
+    try:
+        text = data.decode(encodings[0]) if encodings else _unmarked(data, source)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked(data: bytes, source: str) -> str:
+    """Read UTF-8 and, on the lines that are not, Windows-1252: a guess, of which we warn."""
+    lines, guessed = [], []
+    for number, line in enumerate(data.splitlines(keepends=True), 1):
         try:
-            text = data.decode(encoding)
+            lines.append(line.decode())
         except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+            lines.append(line.decode("cp1252"))
+            if not line.lstrip().startswith(b"#"):
+                guessed.append(number)
+    if guessed and b"\0" not in data:
+        warn(
+            f"{source}: line {guessed[0]} is not UTF-8, and was read as Windows-1252:"
+            f" {lines[guessed[0] - 1].strip()[:60]!r}; save the file as UTF-8"
+        )
+    return "".join(lines)
 
 
 def parse_toml(text: str) -> dict[str, Any]:

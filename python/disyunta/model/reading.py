@@ -6,14 +6,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from disyunta.errors import InputError, suggestion
-from disyunta.model.decoding import decode, parse_toml
+from disyunta.model.decoding import MAX_FILE_BYTES, decode, parse_toml
 from disyunta.model.frozen import DEFAULT_DECIMALS, KINDS
 from disyunta.model.operators import Constraint, Expression
 from disyunta.model.problem import Problem, freeze, review
 from disyunta.support import checks
 
 FORMAT = 1
-MAX_FILE_BYTES = 32_000_000
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "problems")
 THESIS_PROBLEMS = ("worked-example", "example-1", "example-2", "example-3", "example-4")
 ProblemLike = Problem | str | os.PathLike[str]
@@ -46,7 +45,7 @@ def load(path: str | os.PathLike[str]) -> Problem:
     """Read a problem file, or the bundled problem of that name if there is no such file.
 
     >>> load("example-1")
-    <Problem 'example-1': 2 variables, 1 disjunctions>
+    <Problem 'example-1': 2 variables, 1 disjunction>
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(
@@ -70,7 +69,7 @@ def load(path: str | os.PathLike[str]) -> Problem:
             raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
-        problem = loads(decode(data), os.path.splitext(os.path.basename(source))[0])
+        problem = loads(decode(data, source), os.path.splitext(os.path.basename(source))[0])
     review(problem, source)
     return problem
 

@@ -54,6 +54,14 @@ class Result:
         """Return the fields as plain Python values."""
         return asdict(self)
 
+    def __getitem__(self, key: Any) -> Any:
+        """Return the value of a variable, an expression or an array, whether a disjunct is
+        selected, or the name that a disjunction selected."""
+        from disyunta.model.lookup import Answer
+
+        model = self._origin.model if self._origin else None
+        return Answer(self.status, self.x, self.selected, model).read(key)
+
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the page that ``--report`` writes. It needs the ``plot`` extra."""
         from disyunta.reports import write_report

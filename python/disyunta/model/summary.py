@@ -1,11 +1,11 @@
-"""The summary of a result, which terminals, notebooks and pages all show, and of a problem."""
+"""The summary of a result, which terminals, notebooks and pages all show."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from disyunta.support.text import counted, printable, table
+from disyunta.support.text import clipped, counted, printable, table
 
 if TYPE_CHECKING:
     from disyunta.model.result import Result
@@ -137,4 +137,4 @@ def _escaped(text: str) -> str:
 
 
 def _clipped(text: str) -> str:
-    return text if len(text) <= _CELL else text[: _CELL - 1] + "…"
+    return clipped(text, _CELL)

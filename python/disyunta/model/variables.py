@@ -10,7 +10,7 @@ from disyunta.model.printer import number_text
 from disyunta.support import checks
 
 
-def bounded(name: str, kind: str, lower: object, upper: object, decimals: object) -> Variable:
+def bounded(name: str, lower: object, upper: object, *, kind: str, decimals: object) -> Variable:
     """Return a continuous, integer or binary variable."""
     low, high = (
         _bound(f"the lower bound of {name}", lower),
@@ -47,8 +47,8 @@ def discrete(name: str, values: object) -> Variable:
 
 
 def _bound(what: str, value: object) -> float:
-    if isinstance(value, float) and math.isinf(value):
-        return float(value)
+    if isinstance(value, float) and not math.isnan(value):
+        return float(value) + 0.0
     if value is None:
         raise InputError(f"{what} is missing; give a number, or an infinity if there is none")
     return checks.real(what, value) + 0.0

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from disyunta.support.text import one_line
+from disyunta.support.text import clipped, one_line
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its first import talks of font caches
 
@@ -72,8 +72,7 @@ def picture(draw: Callable[[FigureBase], str], width: float, height: float) -> P
 
 def short(name: str, most: int = 36) -> str:
     """Return a user's name as a label of bounded length."""
-    name = one_line(name)
-    return name if len(name) <= most else name[: most - 1] + "…"
+    return clipped(one_line(name), most)
 
 
 def add_legend(owner: Axes | FigureBase, keys: Sequence[Key], **placing: Any) -> None:

@@ -41,7 +41,7 @@ class Best(NamedTuple):
 
 def space_picture(model: Model, clouds: Sequence[Cloud], best: Best) -> Picture:
     """Return the picture that suits the problem's number of variables."""
-    if len(model.variables) == 2:
+    if len(model.variables) == 2 and not model.has_functions:  # too costly to sample
         panels = min(max(len(model.disjunctions), 1), regions.MAX_PANELS)
         size = (6.2, 4.0) if panels == 1 else (12.4, 4.0 * math.ceil(panels / 2))
         return picture(partial(draw_plane, model, clouds, best), *size)
@@ -84,7 +84,8 @@ def _draw_positions(model: Model, clouds: Sequence[Cloud], best: Best, figure: F
     axes.set(xlim=(-0.04, 1.04), ylim=(len(variables) - 0.4, -0.6))
     axes.grid()
     add_legend(figure, keys, loc="outside upper center", ncols=len(keys))
-    caption = "Each variable between its bounds. Regions are drawn for two variables only."
+    caption = "Each variable between its bounds. Regions are drawn for two variables only"
+    caption += ", and not for Python functions." if len(variables) == 2 else "."
     if len(variables) < len(model.variables):
         caption += f" These are the first {len(variables)} of {len(model.variables):,}."
     if any(math.isinf(v.lower) or math.isinf(v.upper) for v in variables):

@@ -31,6 +31,11 @@ def table(rows: Iterable[Iterable[str]], *, indent: str = "", right: bool = Fals
     return "\n".join((indent + "  ".join(map(pad, row, widths))).rstrip() for row in cells)
 
 
+def clipped(text: str, most: int) -> str:
+    """Return ``text``, cut to ``most`` characters if it is longer."""
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def counted(count: int, noun: str) -> str:
     """Return, for instance, "1 run" or "2,700 runs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,335 @@
+"""Arrays of expressions, of constraints and of conditions, which behave as NumPy's do."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
+from functools import partial
+from numbers import Real
+from typing import Any, ClassVar, NoReturn, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disyunta.errors import InputError
+from disyunta.model import grids
+from disyunta.model.frozen import Variable
+from disyunta.model.indexing import select
+from disyunta.model.labels import Axis, Grid, declared, element_names, is_table, table_axes
+from disyunta.model.operators import (
+    CONNECTIVES,
+    OPERATIONS,
+    Condition,
+    Constraint,
+    Expression,
+    as_proposition,
+)
+from disyunta.model.tree import Node, Var
+from disyunta.support.text import clipped
+
+_MIRRORS = {"less_equal": "greater_equal", "greater_equal": "less_equal", "equal": "equal"}
+
+
+class Array:
+    """An immutable array of trees, which it hands out as objects of the class ``element``."""
+
+    element: ClassVar[type[Any]]
+    __pandas_priority__ = Expression.__pandas_priority__
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+
+    @classmethod
+    def of(cls, grid: Grid) -> Any:
+        """Return the array or, if the grid has no axes, its element."""
+        return cls(grid) if grid.axes else cls.element(grid.values.item())
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.grid.values.shape
+
+    @property
+    def ndim(self) -> int:
+        return self.grid.values.ndim
+
+    @property
+    def size(self) -> int:
+        return self.grid.values.size
+
+    @property
+    def index(self) -> Any:
+        """The labels, or else the positions: a list, or a tuple of lists for several axes."""
+        pairs = zip(self.grid.axes, self.shape, strict=True)
+        lists = tuple(list(axis.labels if axis else range(size)) for axis, size in pairs)
+        return lists if len(lists) > 1 else lists[0]
+
+    @property
+    def T(self) -> Self:
+        return self.transpose()
+
+    @property
+    def flat(self) -> Iterator[Any]:
+        return map(self.element, self.grid.values.flat)
+
+    def transpose(self, *axes: Any) -> Self:
+        order = np.ravel(axes) if axes and axes[0] is not None else range(self.ndim)[::-1]
+        values = self.grid.values.transpose(tuple(order))
+        return type(self)(Grid(values, tuple(self.grid.axes[k] for k in order)))
+
+    def reshape(self, *shape: Any, order: Any = "C") -> Any:
+        return self.of(Grid.plain(self.grid.values.reshape(*shape, order=order)))
+
+    def ravel(self, order: Any = "C") -> Self:
+        return self if self.ndim == 1 else self.reshape(-1, order=order)
+
+    flatten = ravel
+
+    def to_numpy(self) -> NDArray[np.object_]:
+        """Return the elements, without labels, in a NumPy array of objects."""
+        return grids.each(self.element, self.grid.values)
+
+    def tolist(self) -> list[Any]:
+        return self.to_numpy().tolist()
+
+    def __len__(self) -> int:
+        return len(self.grid.values)
+
+    def __iter__(self) -> Iterator[Any]:
+        if self.ndim == 1:
+            return self.flat
+        return (self.of(Grid(values, self.grid.axes[1:])) for values in self.grid.values)
+
+    def __getitem__(self, key: Any) -> Any:
+        found = select(self.grid, key)
+        return self.of(found) if isinstance(found, Grid) else self.element(found)
+
+    def __setitem__(self, key: object, value: object) -> NoReturn:
+        raise InputError("an element cannot be assigned; to fix it, constrain it with ==")
+
+    def __bool__(self) -> NoReturn:
+        raise InputError("an array has no truth value; write a <= x <= b as two constraints")
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        # SciPy's and pandas's @ never yield to the other operand, but ask it for an array.
+        caller = sys._getframe(1)
+        module = caller.f_globals.get("__name__", "")
+        if module.startswith("scipy.sparse."):
+            return np.empty((), dtype=object)  # "not an array", upon which SciPy does yield
+        values = self.grid.values
+        if module.startswith("pandas.") and caller.f_code.co_name == "dot":
+            inner = table_axes(caller.f_locals["self"])[-1]  # which pandas would not match
+            values = self.grid.in_order((inner, *(None,) * (self.ndim - 1)))
+        return np.asarray(grids.each(self.element, values), dtype=dtype)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        from disyunta.model.numpy_functions import call_ufunc
+
+        return call_ufunc(ufunc, method, inputs, keywords)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, keywords: Any) -> Any:
+        from disyunta.model.numpy_functions import call_function
+
+        return call_function(function, args, keywords)
+
+    def __repr__(self) -> str:
+        def text(tree: Any) -> str:
+            return clipped(repr(self.element(tree)), 100)
+
+        return np.array2string(
+            self.grid.values, 100, separator=", ", formatter={"all": text}, threshold=30
+        )
+
+
+def _operator(name: str, *, reflected: bool = False) -> Callable[..., Any]:
+    def method(self: Array, *other: object) -> Any:
+        return apply(name, *other, self) if reflected else apply(name, self, *other)
+
+    return method
+
+
+def _reduction(join: Callable[[Sequence[Node]], Node]) -> Callable[..., Any]:
+    def method(self: Array, axis: Any = None, *, keepdims: bool = False) -> Any:
+        return self.of(grids.reduced(join, self.grid, axis, keepdims))
+
+    return method
+
+
+class ExpressionArray(Array):
+    """Variables, or arithmetic on them, in an array."""
+
+    element = Expression
+
+    __add__, __sub__, __mul__, __truediv__, __pow__, __matmul__ = map(
+        _operator, ("add", "subtract", "multiply", "divide", "power", "matmul")
+    )
+    __radd__, __rsub__, __rmul__, __rtruediv__, __rpow__, __rmatmul__ = (
+        _operator(name, reflected=True)
+        for name in ("add", "subtract", "multiply", "divide", "power", "matmul")
+    )
+    __neg__, __pos__, __abs__ = map(_operator, ("negative", "positive", "absolute"))
+    __le__, __ge__, __eq__, __ne__, __lt__, __gt__ = map(
+        _operator, ("less_equal", "greater_equal", "equal", "not_equal", "less", "greater")
+    )
+    __xor__ = Expression.__xor__
+    dot = __matmul__
+    sum, prod = _reduction(grids.total), _reduction(grids.product)
+    min, max = _reduction(grids.extreme("min")), _reduction(grids.extreme("max"))
+
+    def mean(self, axis: Any = None, *, keepdims: bool = False) -> Any:
+        if not self.size:
+            raise InputError("mean was given nothing to work on")
+        sums = self.sum(axis, keepdims=keepdims)
+        return sums / (self.size // getattr(sums, "size", 1))
+
+    def cumsum(self, axis: int | None = None) -> ExpressionArray:
+        values, axes = self.ravel().grid if axis is None else self.grid
+        add = np.frompyfunc(OPERATIONS["add"], 2, 1)
+        return ExpressionArray(Grid(add.accumulate(values, axis or 0), axes))
+
+    def __hash__(self) -> NoReturn:
+        raise InputError("an array is not a key of a dict; read its values as result[array]")
+
+
+class ConstraintArray(Array):
+    """What comparing arrays gives."""
+
+    element = Constraint
+
+
+def _connective(name: str) -> Callable[..., Any]:
+    return lambda *operands: connected(name, *operands)
+
+
+class ConditionArray(Array):
+    """Disjuncts, or logic on them, in an array."""
+
+    element = Condition
+
+    __and__, __or__, __xor__, __invert__, implies, iff = map(
+        _connective, ("and", "or", "xor", "not", "implies", "iff")
+    )
+
+
+def as_grid(value: Any) -> Grid:
+    """Return the numbers or the objects in an array, a table, a dict, a list or a scalar."""
+    if isinstance(value, Array):
+        return Grid(value.to_numpy(), value.grid.axes)
+    if is_table(value):
+        return Grid(value.to_numpy(), table_axes(value))
+    if isinstance(value, Mapping):
+        return _labelled(list(value), [as_grid(each) for each in value.values()])
+    if _is_sparse(value):
+        return Grid.plain(value.toarray())
+    if isinstance(value, Iterator | ValuesView):
+        value = list(value)
+    if isinstance(value, list | tuple) and value and all(map(_has_labels, value)):
+        return _labelled(None, [as_grid(each) for each in value])
+    try:
+        array = np.asarray(value)
+        return Grid.plain(np.asarray(value, dtype=object) if array.dtype.kind in "US" else array)
+    except ValueError:
+        raise InputError("the lists in an array must be of one length") from None
+
+
+def _has_labels(value: object) -> bool:
+    return isinstance(value, Array | Mapping) or is_table(value)
+
+
+def _labelled(labels: list[Any] | None, parts: list[Grid]) -> Grid:
+    """Stack ``parts``, each in the order of the first."""
+    axis = None if labels is None else Axis(labels)
+    if not parts:
+        return Grid(np.empty(0), (axis,))
+    if len({part.values.shape for part in parts}) > 1:
+        raise InputError("the parts of an array must be of one shape")
+    axes = parts[0].axes
+    return Grid(np.stack([part.in_order(axes) for part in parts]), (axis, *axes))
+
+
+def trees(value: Any) -> Grid:
+    """Return the trees of whatever ``as_grid`` takes."""
+    return value.grid if isinstance(value, ExpressionArray) else grids.as_trees(as_grid(value))
+
+
+def as_array(values: Any) -> Any:
+    """Return an array of the kind that suits the elements of ``values``."""
+    if isinstance(values, Array):
+        return values
+    grid = as_grid(values)
+    first = next(grid.values.flat, None)
+    if isinstance(first, Condition):
+        return ConditionArray.of(Grid(grids.each(as_proposition, grid.values), grid.axes))
+    if grid.values.size and all(isinstance(each, Constraint) for each in grid.values.flat):
+        return ConstraintArray.of(Grid(grids.each(lambda c: c.row, grid.values), grid.axes))
+    return ExpressionArray.of(grids.as_trees(grid))
+
+
+def variable_array(
+    name: str,
+    shape: Any,
+    index: Any,
+    make: Callable[..., Variable],
+    bounds: Mapping[str, Any],
+    add: Callable[[list[Variable]], list[Var]],
+) -> Any:
+    """``make`` a variable of each element's name and bounds, ``add`` them, and return the array."""
+    shape, axes = declared(name, shape, index)
+    columns = [
+        as_grid(bound).fitted(f"the {side} bound of {name}", shape, axes).ravel().tolist()
+        for side, bound in bounds.items()
+    ]
+    with grids.in_bulk():
+        nodes = add(list(map(make, element_names(name, shape, axes), *columns)))
+    return ExpressionArray.of(Grid(np.fromiter(nodes, object).reshape(shape), axes))
+
+
+def leader_of(operands: Sequence[object]) -> int:
+    """Return the operand whose order of labels a result takes: our first array, before a table."""
+    return next((k for k, each in enumerate(operands) if isinstance(each, Array)), 0)
+
+
+def apply(name: str, *operands: Any) -> Any:
+    """Return one of OPERATIONS of the operands, element by element, or their ``matmul``."""
+    if name == "matmul":
+        return ExpressionArray.of(_matrix_product(*operands))
+    if name == "multiply" and any(map(_multiplies_as_a_matrix, operands)):
+        raise InputError(
+            "* with a matrix is ambiguous; write @ for the matrix product, or make it an array"
+        )
+    build, args = OPERATIONS[name], [trees(operand) for operand in operands]
+    leader = leader_of(operands)
+    if name in ("add", *_MIRRORS) and not isinstance(operands[0], Array | Expression):
+        # With a number on the left, Python turns a comparison round, and 0 + x is x.
+        given = as_grid(operands[0])
+        build, args = partial(_from_the_left, name), [*args, given]
+    kind = ConstraintArray if name in _MIRRORS else ExpressionArray
+    return kind.of(grids.elementwise(build, args, leader))
+
+
+def _from_the_left(name: str, left: Node, right: Node, given: object) -> Any:
+    if name in _MIRRORS and isinstance(given, Real):
+        return OPERATIONS[_MIRRORS[name]](right, left)
+    return right if type(given) is int and given == 0 else OPERATIONS[name](left, right)
+
+
+def connected(name: str, *operands: Any) -> Any:
+    """Return one of CONNECTIVES of conditions, element by element."""
+    given = map(as_grid, operands)
+    args = [Grid(grids.each(as_proposition, values), axes) for values, axes in given]
+    return ConditionArray.of(grids.elementwise(CONNECTIVES[name], args, leader_of(operands)))
+
+
+def _matrix_product(left: Any, right: Any) -> Grid:
+    if _is_sparse(left):
+        return grids.sparse_product(left, trees(right), matrix_first=True)
+    if _is_sparse(right):
+        return grids.sparse_product(right, trees(left), matrix_first=False)
+    return grids.matrix_product(trees(left), trees(right), leader_of((left, right)))
+
+
+def _is_sparse(value: object) -> bool:
+    return hasattr(value, "tocsr")
+
+
+def _multiplies_as_a_matrix(value: object) -> bool:
+    return isinstance(value, np.matrix) or (_is_sparse(value) and hasattr(value, "getrow"))

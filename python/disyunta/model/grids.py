@@ -1,0 +1,166 @@
+"""Arithmetic on grids of trees. Each operation builds the trees that the plain loop would."""
+
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disyunta.errors import InputError
+from disyunta.model.labels import Axes, Grid
+from disyunta.model.operators import OPERATIONS, as_node
+from disyunta.model.tree import ZERO, Call, Node, Number, chain
+
+Objects = NDArray[np.object_]
+
+
+@contextmanager
+def in_bulk() -> Iterator[None]:
+    """Pause the search for cycles, which trees never hold and which would double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def each(function: Callable[..., Any], *arrays: NDArray[Any]) -> Objects:
+    """Return the array of ``function`` of the elements, which broadcast."""
+    result = np.empty(np.broadcast_shapes(*(array.shape for array in arrays)), dtype=object)
+    with in_bulk(), np.errstate(all="ignore"):
+        return np.frompyfunc(function, len(arrays), 1)(*arrays, out=result)
+
+
+def as_trees(grid: Grid) -> Grid:
+    """Return a grid of numbers and Expressions as one of trees."""
+    values = grid.values
+    if values.dtype.kind in "biuf" and np.isfinite(values).all():
+        return Grid(each(Number, values.astype(float)), grid.axes)
+    trees = np.empty(values.shape, dtype=object)
+    for position, value in np.ndenumerate(values.astype(object)):
+        try:
+            trees[position] = as_node(float(value) if isinstance(value, bool) else value)
+        except InputError as error:
+            raise InputError(f"at {grid.place(position)}: {error}" if position else error) from None
+    return Grid(trees, grid.axes)
+
+
+def elementwise(build: Callable[..., Any], grids: Sequence[Grid], leader: int = 0) -> Grid:
+    """Match the grids' labels, those of ``grids[leader]`` first, and broadcast ``build``."""
+    ranked = [grids[leader], *grids]
+    axes: Axes = tuple(
+        next((g.axes[-back] for g in ranked if back <= len(g.axes) and g.axes[-back]), None)
+        for back in range(max(len(grid.axes) for grid in grids), 0, -1)
+    )
+    arrays = [grid.in_order(axes) for grid in grids]
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    except ValueError:
+        shapes = " and ".join(str(array.shape) for array in arrays)
+        raise InputError(
+            f"the shapes {shapes} do not broadcast; turn an axis with [:, None] or .T,"
+            " or write @ for a matrix product"
+        ) from None
+    kept = (a if a and len(a.labels) == size else None for a, size in zip(axes, shape, strict=True))
+    return Grid(each(build, *arrays), tuple(kept))
+
+
+def total(terms: Sequence[Node]) -> Node:
+    """Return the sum of ``terms``, from left to right."""
+    return chain("+" * (len(terms) - 1), tuple(terms)) if terms else ZERO
+
+
+def product(factors: Sequence[Node]) -> Node:
+    """Return the product of ``factors``, from left to right."""
+    return chain("*" * (len(factors) - 1), tuple(factors)) if factors else Number(1.0)
+
+
+def extreme(function: str) -> Callable[[Sequence[Node]], Node]:
+    """Return what builds the ``min`` or the ``max`` of some trees."""
+
+    def build(args: Sequence[Node]) -> Node:
+        if not args:
+            raise InputError(f"{function} was given nothing to work on")
+        return Call(function, tuple(args)) if len(args) > 1 else args[0]
+
+    return build
+
+
+def reduced(join: Callable[[Sequence[Node]], Node], grid: Grid, axis: Any, keepdims: bool) -> Grid:
+    """Join the trees along ``axis``: one, several, or None for all."""
+    values, rank = grid.values, grid.values.ndim
+    try:
+        gone = sorted(
+            np.lib.array_utils.normalize_axis_tuple(range(rank) if axis is None else axis, rank)
+        )
+    except (TypeError, ValueError):
+        raise InputError(f"an array of the shape {values.shape} has no axis {axis!r}") from None
+    kept = [k for k in range(rank) if k not in gone]
+    result = np.empty([values.shape[k] for k in kept], dtype=object)
+    if result.size:
+        lines = values.transpose(kept + gone).reshape(result.size, values.size // result.size)
+        with in_bulk():
+            result.flat[:] = np.fromiter(map(join, lines.tolist()), object)
+    if keepdims:
+        axes = tuple(None if k in gone else grid.axes[k] for k in range(rank))
+        return Grid(np.expand_dims(result, gone), axes)
+    return Grid(result, tuple(grid.axes[k] for k in kept))
+
+
+def matrix_product(left: Grid, right: Grid, leader: int = 0) -> Grid:
+    """Return ``left @ right``, its terms in the order of the left's labels, or the right's."""
+    inner = max(right.values.ndim - 2, 0)
+    _check_product(left.values.shape, right.values.shape)
+    rows = left
+    columns = Grid(
+        np.moveaxis(right.values, inner, -1),
+        (*right.axes[:inner], *right.axes[inner + 1 :], right.axes[inner]),
+    )
+    if left.values.ndim > 1 and right.values.ndim > 1:
+        rows, columns = _with_new_axis(rows, -1), _with_new_axis(columns, -2)
+    with in_bulk():
+        terms = elementwise(OPERATIONS["multiply"], [rows, columns], leader)
+        return reduced(total, terms, -1, keepdims=False)
+
+
+def sparse_product(matrix: Any, grid: Grid, *, matrix_first: bool) -> Grid:
+    """Return a SciPy sparse matrix times ``grid``, or the reverse, with a term for each nonzero."""
+    shapes = (matrix.shape, grid.values.shape)
+    _check_product(*(shapes if matrix_first else shapes[::-1]))
+    if max(map(len, shapes)) > 2:
+        raise InputError("a product with a sparse matrix takes one or two dimensions")
+    lines = matrix.reshape(1, -1) if matrix.ndim == 1 else matrix if matrix_first else matrix.T
+    lines = lines.tocsr(copy=True)
+    lines.sum_duplicates()
+    lines.eliminate_zeros()
+    values, axes = grid if matrix_first else (grid.values.T, grid.axes[::-1])
+    if not np.isfinite(lines.data).all():
+        raise InputError("the sparse matrix holds a number that is not finite")
+    result = np.empty((lines.shape[0], *values.shape[1:]), dtype=object)
+    with in_bulk():
+        factors = (as_trees(Grid.plain(lines.data)).values, values[lines.indices].T)
+        terms = each(OPERATIONS["multiply"], *(factors if matrix_first else factors[::-1]))
+        spans = list(pairwise(lines.indptr.tolist()))
+        columns = np.atleast_2d(terms).tolist()
+        result.flat[:] = np.fromiter((total(c[a:b]) for a, b in spans for c in columns), object)
+    if matrix.ndim == 1:
+        return Grid(result[0, ...], axes[1:])
+    axes = (None, *axes[1:])
+    return Grid(result, axes) if matrix_first else Grid(result.T, axes[::-1])
+
+
+def _check_product(left: tuple[int, ...], right: tuple[int, ...]) -> None:
+    if not left or not right:
+        raise InputError("@ multiplies arrays; write * for a single number or expression")
+    if left[-1] != right[max(len(right) - 2, 0)]:
+        raise InputError(f"the shapes {left} and {right} do not fit a matrix product")
+
+
+def _with_new_axis(grid: Grid, before: int) -> Grid:
+    axes = (*grid.axes[:before], None, *grid.axes[before:])
+    return Grid(np.expand_dims(grid.values, before - 1), axes)

@@ -1,0 +1,102 @@
+"""``result[...]``: the value of a part of a problem in an answer. Parts are found by name."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from disyunta.errors import InputError, NotFound, suggestion
+from disyunta.model.arrays import ConditionArray, ExpressionArray
+from disyunta.model.frozen import Model
+from disyunta.model.labels import is_table
+from disyunta.model.logic import FALSE, TRUE, truth
+from disyunta.model.numpy_code import compile_expression
+from disyunta.model.operators import Condition, Expression
+from disyunta.model.parser import parse_expression
+from disyunta.model.problem import Alternatives
+from disyunta.model.tokens import is_name, standard_name
+from disyunta.model.tree import Node, Number, Proposition, Var, variables_in
+from disyunta.support.text import clipped
+
+
+class Answer(NamedTuple):
+    """A result's point and selection, and its model if that is known."""
+
+    status: str
+    x: dict[str, float]
+    selected: dict[str, str]
+    model: Model | None
+
+    def read(self, key: Any) -> Any:
+        """Return the value of ``key``; of a collection, the same collection of values."""
+        if not self.x:
+            raise NotFound(f"the result has no point to read; its status is {self.status}")
+        if isinstance(key, Expression):
+            return self._value(key.node)
+        if isinstance(key, Condition):
+            return self._holds(key.proposition)
+        if isinstance(key, Alternatives):
+            return _entry("disjunction", self.selected, key._name)
+        if isinstance(key, str):
+            return self._named(standard_name(key))
+        if isinstance(key, ExpressionArray):
+            return np.vectorize(self._value, otypes=[float])(key.grid.values)
+        if isinstance(key, ConditionArray):
+            return np.vectorize(self._holds, otypes=[bool])(key.grid.values)
+        if isinstance(key, np.ndarray):
+            return np.array([self.read(each) for each in key.flat]).reshape(key.shape)
+        if is_table(key):
+            return key.map(self.read)
+        if isinstance(key, Mapping):
+            return {label: self.read(each) for label, each in key.items()}
+        if isinstance(key, list | tuple):
+            return [self.read(each) for each in key]
+        if isinstance(key, Real):  # such as the sum of no terms
+            return float(key)
+        raise InputError(
+            "result[...] takes a variable, an expression, a disjunct, a disjunction, or an array,"
+            f" list or dict of them, not {clipped(repr(key), 80)}"
+        )
+
+    def _value(self, node: Node) -> float:
+        if isinstance(node, Var):
+            return _entry("variable", self.x, node.name)
+        columns = {name: column for column, name in enumerate(variables_in(node))}
+        point = np.array([_entry("variable", self.x, name) for name in columns], dtype=float)
+        with np.errstate(all="ignore"):
+            return float(compile_expression(node, columns)(point))
+
+    def _holds(self, proposition: Proposition) -> bool:
+        return bool(truth(proposition, lambda n: TRUE if self._is_selected(n) else FALSE) == TRUE)
+
+    def _is_selected(self, name: str) -> bool:
+        if self.model is None:
+            return name in self.selected.values()
+        disjunction, _ = _entry("disjunct", self.model.places, name)
+        return (
+            _entry("disjunction", self.selected, self.model.disjunctions[disjunction].name) == name
+        )
+
+    def _named(self, text: str) -> Any:
+        """Read a name, or an expression in the grammar of problem files."""
+        if text in self.x:
+            return self.x[text]
+        if text in self.selected:
+            return self.selected[text]
+        disjuncts = self.model.places if self.model else self.selected.values()
+        if text in disjuncts:
+            return self._is_selected(text)
+        parameters = self.model.parameters if self.model else ()
+        symbols: dict[str, Node] = {name: Var(name) for name in self.x}
+        symbols |= {name: Number(value, name) for name, value in parameters}
+        if is_name(text) and text not in symbols:
+            hint = suggestion(text, [*symbols, *self.selected, *disjuncts])
+            raise NotFound(f"nothing in the result is named {text!r}{hint}")
+        return self._value(parse_expression(text, symbols))
+
+
+def _entry(kind: str, entries: Mapping[str, Any], name: str) -> Any:
+    if name not in entries:
+        raise NotFound(f"the result has no {kind} {name!r}; is it of another problem, or newer?")
+    return entries[name]

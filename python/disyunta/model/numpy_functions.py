@@ -1,0 +1,146 @@
+"""NumPy's functions on expressions and on arrays of them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from disyunta.errors import InputError
+from disyunta.model import grids
+from disyunta.model.arrays import (
+    Array,
+    ExpressionArray,
+    apply,
+    as_array,
+    as_grid,
+    leader_of,
+    trees,
+)
+from disyunta.model.operators import OPERATIONS, Expression
+from disyunta.model.tree import FUNCTIONS
+
+_REDUCTIONS = {"add": "sum", "multiply": "prod", "minimum": "min", "maximum": "max"}
+# These would take every expression for true, where the others that need values fail by themselves.
+_TESTS_OF_TRUTH = (np.all, np.any, np.argwhere, np.count_nonzero, np.flatnonzero, np.nonzero)
+
+
+def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+    """Answer ``__array_ufunc__``."""
+    name = ufunc.__name__
+    if name not in OPERATIONS and name != "matmul":
+        raise _no_such_function(name)
+    if "out" in keywords:
+        (out,) = keywords.pop("out")
+        if not isinstance(out, np.ndarray) or out.dtype != object:
+            raise InputError("an array of numbers cannot hold expressions; write a = a + x")
+        out[...] = np.asarray(call_ufunc(ufunc, method, inputs, keywords))
+        return out
+    if keywords.get("dtype") in (None, object):
+        keywords.pop("dtype", None)
+    if method == "__call__" and not keywords:
+        return apply(name, *inputs)
+    if method == "outer" and not keywords:
+        left, right = map(as_array, inputs)
+        spread = (..., *(None,) * np.ndim(right))
+        return apply(name, left[spread] if isinstance(left, Array) else left, right)
+    if method == "reduce" and name in _REDUCTIONS:
+        return _method(_REDUCTIONS[name])(*inputs, **{"axis": 0, **keywords})
+    if (method, name) == ("accumulate", "add"):
+        return _method("cumsum")(*inputs, **{"axis": 0, **keywords})
+    raise InputError(f"this use of numpy.{name} has no form as an expression")
+
+
+def call_function(function: Any, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+    """Answer ``__array_function__``.
+
+    What has no version here, such as ``stack``, ``diff`` or ``einsum``, runs on arrays of objects.
+    """
+    if function in _OWN:
+        return _OWN[function](*args, **keywords)
+    if function in _TESTS_OF_TRUTH:
+        raise _no_such_function(function.__name__)
+    try:
+        result = function(*_plain(args), **{key: _plain(v) for key, v in keywords.items()})
+    except (InputError, TypeError) as error:
+        raise _no_such_function(function.__name__) from error
+    return _ours(result)
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(_plain, value))
+    return np.asarray(value) if isinstance(value, Array | Expression) else value
+
+
+def _ours(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(_ours, value))
+    return as_array(value) if isinstance(value, np.ndarray) and value.dtype == object else value
+
+
+def _no_such_function(name: str) -> InputError:
+    return InputError(
+        f"numpy.{name} has no form as an expression here. The functions are {', '.join(FUNCTIONS)};"
+        " disyunta.math.function calls any other, and result[...] gives values"
+    )
+
+
+def _method(name: str) -> Callable[..., Any]:
+    def call(a: Any, *args: Any, **keywords: Any) -> Any:
+        array = a if isinstance(a, Array) else ExpressionArray(trees(a))
+        return getattr(array, name)(*args, **keywords)
+
+    return call
+
+
+def _dot(a: Any, b: Any) -> Any:
+    ranks = (np.ndim(a), np.ndim(b))
+    if ranks[1] > 2:
+        return call_function(np.tensordot, (a, b, (-1, -2)), {})
+    return apply("matmul" if all(ranks) else "multiply", a, b)
+
+
+def _where(condition: Any, *choices: Any) -> Any:
+    mask = as_grid(condition)
+    if len(choices) != 2 or mask.values.dtype.kind not in "biuf":
+        raise InputError(
+            "numpy.where chooses by data; a choice by the variables is a disjunction, or if_then"
+        )
+    args = [mask, *map(trees, choices)]
+    leader = leader_of((condition, *choices))
+    return ExpressionArray.of(grids.elementwise(lambda c, a, b: a if c else b, args, leader))
+
+
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    for name, limits in (("maximum", (a_min, min)), ("minimum", (a_max, max))):
+        for limit in limits:
+            if limit is not None and not (isinstance(limit, float) and math.isinf(limit)):
+                a = apply(name, a, limit)
+    return a
+
+
+def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    array = ExpressionArray(trees(x))
+    of_vectors = isinstance(axis, int) or array.ndim <= 1
+    if ord is None or ord == (2 if of_vectors else "fro"):
+        return apply("sqrt", apply("square", array).sum(axis, keepdims=keepdims))
+    if of_vectors and ord in (1, math.inf):
+        return _method("sum" if ord == 1 else "max")(abs(array), axis, keepdims=keepdims)
+    raise InputError("numpy.linalg.norm takes the orders 1, 2 and inf of vectors, and 'fro'")
+
+
+def _transpose(a: Any, axes: Any = None) -> Any:
+    return a.transpose(axes) if isinstance(a, Array) else a
+
+
+_OWN: dict[Any, Callable[..., Any]] = {
+    **{getattr(np, n): _method(n) for n in ("sum", "prod", "mean", "min", "max", "cumsum")},
+    np.amin: _method("min"),
+    np.amax: _method("max"),
+    np.dot: _dot,
+    np.where: _where,
+    np.clip: _clip,
+    np.linalg.norm: _norm,
+    np.transpose: _transpose,
+}

@@ -1,0 +1,90 @@
+"""A problem at a glance, for a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from disyunta.model import summary
+from disyunta.model.frozen import Disjunct, Variable
+from disyunta.model.printer import expression_text, logic_text, number_text
+from disyunta.model.summary import Listing
+from disyunta.model.tree import Chain, Node, Row
+
+if TYPE_CHECKING:
+    from disyunta.model.problem import Problem
+
+_LINES = 8
+_TERMS = 6
+
+
+def problem_html(problem: Problem) -> str:
+    """Return tables of a problem, complete or not, each cut to its first lines."""
+    disjuncts = [(name, d) for name, each in problem._disjunctions.items() for d in each]
+    heading = [("problem", problem.name)]
+    if problem._objective:
+        maximize, objective = problem._objective
+        heading.append(("maximize" if maximize else "minimize", _brief(objective)))
+    heading += [
+        ("variables", f"{len(problem._variables):,}"),
+        ("general constraints", f"{len(problem._constraints):,}"),
+        ("disjunctions", f"{len(problem._disjunctions):,}"),
+    ]
+    listings = [
+        _listing("variables", ("name", "type", "lower", "upper"), _groups(problem), _group_line),
+        _listing("constraints", (), problem._constraints, lambda row: [_row(row)]),
+        _listing(
+            "disjuncts", ("disjunction", "disjunct", "constraints", "cost"), disjuncts, _disjunct
+        ),
+        _listing("logic", (), problem._logic, lambda each: [logic_text(each)]),
+    ]
+    shown = [each for each in listings if each.lines]
+    return summary.html(heading, shown, "problem.save(path) writes all of the problem.")
+
+
+def _listing(
+    title: str, header: Sequence[str], items: Sequence[Any], line: Callable[[Any], list[str]]
+) -> Listing:
+    shown = items[:_LINES]
+    return Listing(title, header, list(map(line, shown)), summary.more(len(items) - len(shown)))
+
+
+def _groups(problem: Problem) -> list[tuple[str, list[Variable]]]:
+    """Return the variables by the title of their line, on which an array stands as one."""
+    titles: dict[str, str] = {}
+    for name, array in problem._arrays.items():
+        title = f"{name} ({' × '.join(f'{size:,}' for size in array.shape)})"
+        titles |= {node.name: title for node in array.grid.values.flat}
+    groups: dict[str, list[Variable]] = {}
+    for name, variable in problem._variables.items():
+        groups.setdefault(titles.get(name, name), []).append(variable)
+    return list(groups.items())
+
+
+def _group_line(group: tuple[str, list[Variable]]) -> list[str]:
+    title, members = group
+    lower, upper = _span(v.lower for v in members), _span(v.upper for v in members)
+    return [title, members[0].kind, lower, upper]
+
+
+def _span(values: Iterable[float]) -> str:
+    least, *others = sorted(set(values))
+    return " to ".join(map(number_text, [least, *others[-1:]]))
+
+
+def _disjunct(pair: tuple[str, Disjunct]) -> list[str]:
+    disjunction, (name, rows, cost) = pair
+    texts = [*map(_row, rows[:2]), summary.more(len(rows[2:]))]
+    return [disjunction, name, ", ".join(filter(None, texts)), _brief(cost)]
+
+
+def _row(row: Row) -> str:
+    return f"{_brief(row.left)} {row.sense} {_brief(row.right)}"
+
+
+def _brief(node: Node) -> str:
+    if isinstance(node, Chain) and node.is_sum and len(node.args) > _TERMS:
+        first = replace(node, ops=node.ops[:2], args=node.args[:3])
+        return f"{expression_text(first)} {node.ops[2]} … ({len(node.args):,} terms)"
+    return expression_text(node)

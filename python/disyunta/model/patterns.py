@@ -1,0 +1,258 @@
+"""The commonest disjunctions, spelt out as ordinary ones. ``Problem``'s methods describe them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from disyunta.errors import InputError
+from disyunta.model import grids
+from disyunta.model.arrays import Array, ExpressionArray, as_array, as_grid, trees
+from disyunta.model.frozen import Variable
+from disyunta.model.labels import Grid, element_names, label_text
+from disyunta.model.names import Names
+from disyunta.model.operators import Condition, Constraint, Expression, is_array
+from disyunta.model.tree import Call, Chain, Node, Number, Row, Var
+from disyunta.support import checks
+
+if TYPE_CHECKING:
+    from disyunta.model.problem import Order, Problem
+
+
+def no_overlap(problem: Problem, name: str, sides: Mapping[str, tuple[Any, Any]]) -> list[Order]:
+    """Part each pair along one of ``sides``, which gives starts and lengths by a word for it."""
+    items = _expressions(problem, next(iter(sides.values()))[0])
+    if items.values.ndim != 1:
+        raise InputError(
+            f"{name} needs one start for each item, in a list or an array of one dimension,"
+            f" not the shape {items.values.shape}"
+        )
+    labels = ExpressionArray(items).index
+    spans = {}
+    for word, pair in sides.items():
+        starts, lengths = (
+            _fitted(f"an argument of {name}", _expressions(problem, each), items) for each in pair
+        )
+        if any(isinstance(length, Number) and length.value < 0 for length in lengths):
+            raise InputError(f"a size in {name} is negative")
+        begin = list(map(Expression, starts))
+        spans[word] = begin, [a + Expression(b) for a, b in zip(begin, lengths, strict=True)]
+    texts, names = list(map(label_text, labels)), Names(lambda _: False)
+    orders: list[Order] = [{} for _ in sides]
+    for i, j in combinations(range(len(labels)), 2):
+        either = problem.disjunction(names.take(f"{name}[{texts[i]},{texts[j]}]"))
+        for order, (word, (begin, end)) in zip(orders, spans.items(), strict=True):
+            for a, b in ((i, j), (j, i)):
+                disjunct = names.take(f"{name}[{texts[a]},{word},{texts[b]}]")
+                order[labels[a], labels[b]] = either.disjunct(disjunct, end[a] <= begin[b])
+    return orders
+
+
+def zero_or_range(problem: Problem, name: str, x: Any, lower: Any, upper: Any, cost: Any) -> Any:
+    """Make each of ``x`` 0 or put it in its range; return the disjuncts of the ranges."""
+    amounts = _expressions(problem, x)
+    lows, highs = (_fitted(f"a limit of {name}", as_grid(v), amounts) for v in (lower, upper))
+    costs = _fitted(f"the cost of {name}", _expressions(problem, cost), amounts)
+    found = []
+    for own, node, low, high, price in zip(
+        _names(name, amounts), amounts.values.flat, lows, highs, costs, strict=True
+    ):
+        amount = Expression(node)
+        if isinstance(node, Var) and not _may_be_zero(problem._variable(node.name)):
+            raise InputError(f"{own}: the domain of {node.name} leaves out 0; declare it with 0")
+        if _is_number(low) and _is_number(high) and low > high:
+            raise InputError(f"{own}: the range [{low:g}, {high:g}] is reversed")
+        within = [] if _is_number(low) and low == -math.inf else [amount >= _limit(own, low)]
+        within += [] if _is_number(high) and high == math.inf else [amount <= _limit(own, high)]
+        either = problem.disjunction(own)
+        either.disjunct(f"{own}_off", amount == 0)
+        found.append(either.disjunct(f"{own}_on", within, cost=Expression(price)))
+    return _shaped(found, amounts)
+
+
+def _may_be_zero(variable: Variable) -> bool:
+    return 0 in variable.values if variable.values else variable.lower <= 0 <= variable.upper
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float)
+
+
+def _limit(name: str, value: object) -> Any:
+    return value if isinstance(value, Expression) else checks.real(f"a limit of {name}", value)
+
+
+def piecewise(problem: Problem, name: str, x: Any, breakpoints: Any, values: Any) -> Any:
+    """Add a variable for the function of each of ``x``, with a disjunct for each segment."""
+    arguments = _expressions(problem, x)
+    tables = as_grid(breakpoints), as_grid(values)
+    counts = {table.values.shape[-1] if table.axes else 0 for table in tables}
+    if len(counts) > 1 or min(counts) < 2:
+        raise InputError(f"{name} needs two or more breakpoints, and a value for each")
+    shape, axes = (*arguments.values.shape, *counts), (*arguments.axes, None)
+    lines = [t.fitted(f"a table of {name}", shape, axes).reshape(-1, *counts) for t in tables]
+    found = [
+        _function(problem, own, Expression(node), xs.tolist(), ys.tolist())
+        for own, node, xs, ys in zip(
+            _names(name, arguments), arguments.values.flat, *lines, strict=True
+        )
+    ]
+    return _shaped(found, arguments)
+
+
+def _function(problem: Problem, name: str, x: Expression, xs: list[Any], ys: list[Any]) -> Any:
+    xs = [checks.real(f"a breakpoint of {name}", each) for each in xs]
+    ys = [checks.real(f"a value of {name}", each) for each in ys]
+    if xs != sorted(xs):
+        raise InputError(f"the breakpoints of {name} must rise; repeat one for a jump")
+    y = problem.continuous(name, min(ys), max(ys))
+    points = list(zip(xs, ys, strict=True))
+    segments = [(a, b) for a, b in pairwise(points) if a[0] < b[0]]
+    ends = {point for segment in segments for point in segment}
+    segments += [(point, point) for point in dict.fromkeys(points) if point not in ends]
+    pieces = []
+    for (x0, y0), (x1, y1) in sorted(segments):
+        line = y0 if y0 == y1 else y0 + (y1 - y0) / (x1 - x0) * (x - x0)
+        pieces.append([x == x0, y == y0] if x0 == x1 else [x >= x0, x <= x1, y == line])
+    if len(pieces) == 1:
+        problem.constrain(pieces)
+    else:
+        segment = problem.disjunction(name)
+        for number, piece in enumerate(pieces):
+            segment.disjunct(f"{name}_piece_{number}", piece)
+    return y
+
+
+def if_then(problem: Problem, name: str, premise: Any, then: Sequence[Any], margin: Any) -> Any:
+    """Make ``then`` hold where the premise does; return the disjuncts in which it holds."""
+    if margin is not None:
+        margin = checks.real(f"the margin of {name}", margin, 0)
+    if not is_array(premise):
+        return _implication(problem, name, premise, then, margin)
+    if isinstance(premise, list | tuple):
+        raise InputError(
+            f"the premise of {name} is a list; give one premise, or an array of them"
+            " (disyunta.math.array) for an implication each"
+        )
+    premises = as_grid(premise)
+    shares = [_shared_out(name, each, premises) for each in then]
+    found = [
+        _implication(problem, own, premises.values[at], [each[at] for each in shares], margin)
+        for own, at in zip(_names(name, premises), np.ndindex(premises.values.shape), strict=True)
+    ]
+    return _shaped(found, premises)
+
+
+def _shared_out(name: str, constraints: Any, premises: Grid) -> Any:
+    """Return ``constraints`` as an array whose first axes are those of the premises."""
+    given, rank = as_grid(constraints), len(premises.axes)
+    if not given.axes:
+        return np.broadcast_to(given.values, premises.values.shape)
+    if given.values.shape[:rank] != premises.values.shape:
+        raise InputError(
+            f"the premises of {name} have the shape {premises.values.shape}, and the shape of its"
+            f" constraints, {given.values.shape}, must begin with that"
+        )
+    return given.in_order((*premises.axes, *(None,) * (len(given.axes) - rank)))
+
+
+def _implication(
+    problem: Problem, name: str, premise: Any, then: Sequence[Any], margin: float | None
+) -> Condition:
+    either = problem.disjunction(name)
+    if isinstance(premise, Condition):
+        holds = either.disjunct(f"{name}_then", then)
+        either.disjunct(f"{name}_else")
+        problem.require(holds.iff(premise))
+        return holds
+    if isinstance(premise, Expression) and isinstance(node := premise.node, Var):
+        variable = problem._variable(node.name)
+        if (variable.kind, variable.lower, variable.upper) in (("binary", 0, 1), ("integer", 0, 1)):
+            premise = premise == 1
+    rows = list(problem._rows(premise)) if isinstance(premise, Constraint | str) else []
+    if len(rows) != 1:
+        raise InputError(
+            f"the premise of {name} must be one comparison, a binary variable or logic on disjuncts"
+        )
+    holds = either.disjunct(f"{name}_then", Constraint(rows[0]), then)
+    opposites = dict(_opposites(problem, name, rows[0], margin))
+    for side, opposite in opposites.items():
+        either.disjunct(f"{name}_{side if len(opposites) > 1 else 'else'}", opposite)
+    return holds
+
+
+def _opposites(
+    problem: Problem, name: str, row: Row, margin: float | None
+) -> Iterator[tuple[str, Constraint]]:
+    """Yield the ways in which ``row`` can fail, each as a constraint that is not strict."""
+    left, right = Expression(row.left), Expression(row.right)
+    variable = problem._variable(row.left.name) if isinstance(row.left, Var) else None
+    level = row.right.value if isinstance(row.right, Number) else None
+    below: Any
+    above: Any
+    if margin is not None:
+        below, above = (right - margin, right + margin) if margin else (right, right)
+    elif level is not None and variable and variable.values:
+        below = max((v for v in variable.values if v < level), default=level - 1 - abs(level))
+        above = min((v for v in variable.values if v > level), default=level + 1 + abs(level))
+    elif level is not None and _is_whole(problem, row.left):
+        below, above = math.ceil(level) - 1, math.floor(level) + 1
+    elif _is_whole(problem, row.difference):
+        below, above = right - 1, right + 1
+    else:
+        raise InputError(
+            f"{name}: the opposite of {Constraint(row)} is a strict inequality, which a solver"
+            " cannot hold. Give margin=, the least distance at which the premise counts as false"
+        )
+    has_below, has_above = row.sense != "<=", row.sense != ">="
+    if row.sense == "==" and variable and level is not None:  # one side may be out of bounds
+        has_below = level > variable.lower
+        has_above = level < variable.upper or not has_below
+    if has_below:
+        yield "below", left <= below
+    if has_above:
+        yield "above", left >= above
+
+
+def _is_whole(problem: Problem, node: Node) -> bool:
+    """Whether an expression is sure to be a whole number."""
+    if isinstance(node, Number):
+        return node.value.is_integer()
+    if isinstance(node, Var):
+        variable = problem._variable(node.name)
+        return variable.kind != "continuous" and all(v.is_integer() for v in variable.values)
+    if isinstance(node, Call) and node.function in ("floor", "ceil"):
+        return True
+    closed = (isinstance(node, Chain) and "/" not in node.ops) or (
+        isinstance(node, Call) and node.function in ("neg", "abs", "min", "max")
+    )
+    return closed and all(_is_whole(problem, arg) for arg in node.args)
+
+
+def _expressions(problem: Problem, value: Any) -> Grid:
+    """Return the trees of expressions, any of which may be given as text."""
+    if isinstance(value, Array):
+        return trees(value)
+    values, axes = as_grid(value)
+
+    def parsed(each: object) -> object:
+        return Expression(problem._expression(each)) if isinstance(each, str) else each
+
+    return grids.as_trees(Grid(grids.each(parsed, values), axes))
+
+
+def _fitted(what: str, given: Grid, like: Grid) -> list[Any]:
+    return given.fitted(what, like.values.shape, like.axes).ravel().tolist()
+
+
+def _names(name: str, like: Grid) -> list[str]:
+    return element_names(name, like.values.shape, like.axes)
+
+
+def _shaped(found: list[Any], like: Grid) -> Any:
+    array = as_array(found)
+    return array.of(Grid(array.grid.values.reshape(like.values.shape), like.axes))

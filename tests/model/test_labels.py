@@ -1,0 +1,114 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from disyunta import InputError, Problem
+from disyunta import math as dm
+from disyunta.model.problem import freeze
+
+PRICE = pd.Series({"tea": 3, "rum": 9, "ale": 5})
+ARCS = [("s", "a"), ("s", "b"), ("a", "b")]
+
+
+@pytest.fixture
+def x():
+    return Problem().continuous("x", 0, 1, index=["ale", "rum", "tea"])
+
+
+def names(index):
+    return [repr(v) for v in Problem().binary("x", index=index).flat]
+
+
+@pytest.mark.parametrize(
+    ("index", "expected"),
+    [
+        (("a", "b"), "x_a x_b"),
+        (range(-1, 1), "x_m1 x_0"),
+        ({"b", "a"}, "x_a x_b"),
+        ({"k": 1}, "x_k"),
+        (["São Paulo", "<b>", "C++", "C#"], "x_São_Paulo x_b x_C x_C_2"),
+        (ARCS, "x_s_a x_s_b x_a_b"),
+        ((["a", "b"], range(2)), "x_a_0 x_a_1 x_b_0 x_b_1"),
+        ([PRICE.index[:1], ("p", "q")], "x_tea_p x_tea_q"),
+        (pd.MultiIndex.from_tuples(ARCS), "x_s_a x_s_b x_a_b"),
+        (pd.date_range("2030-01-31", periods=2), "x_2030_01_31 x_2030_02_01"),
+        (pd.DataFrame({"c": [0]}, ["r"]), "x_r_c"),
+        (np.array([0.5, 2.0]), "x_0_5 x_2"),
+    ],
+)
+def test_elements_are_named_by_their_labels(index, expected):
+    assert names(index) == expected.split()
+
+
+@pytest.mark.parametrize(
+    ("index", "message"),
+    [(["a", "a"], "'a' twice"), (3, "shape="), ("ab", "collection"), (tuple(ARCS), "two ways")],
+)
+def test_a_bad_index_is_named(index, message):
+    with pytest.raises(InputError, match=message):
+        names(index)
+
+
+def test_picking(x):
+    assert repr([x["rum"], x[-1], x[1:]["tea"]]) == "[x_rum, x_tea, x_tea]"
+    assert repr(x[["tea", "ale"]]) == "[x_tea, x_ale]"
+    assert x[PRICE > 4].index == ["ale", "rum"]
+    with pytest.raises(KeyError, match="did you mean 'rum'"):
+        x["run"]
+
+
+def test_whole_numbers_that_are_labels_are_never_positions():
+    y = Problem().binary("y", index=([2, 1], ["a", "b"]))
+    assert repr([y[1, "a"], y[2][1], y[:, "b"], y[..., 0][1]]) == (
+        "[y_1_a, y_2_b, [y_2_b, y_1_b], y_1_a]"
+    )
+    with pytest.raises(KeyError, match="no label 0"):
+        y[0]
+
+
+def test_tuples_are_picked_whole_or_in_part():
+    flow = Problem().binary("f", index=ARCS)
+    assert repr([flow["s", "b"], flow["s", :].sum(), flow[:, "s"].sum()]) == (
+        "[f_s_b, f_s_a + f_s_b, 0]"
+    )
+    assert flow[:, None].shape == (3, 1)
+
+
+def test_tables_and_dicts_are_matched_by_label(x):
+    assert repr((PRICE * x).sum()) == "5*x_ale + 9*x_rum + 3*x_tea"
+    assert repr(x @ PRICE.to_dict()) == "x_ale*5 + x_rum*9 + x_tea*3"
+    assert repr(PRICE @ x) == "3*x_tea + 9*x_rum + 5*x_ale"
+    assert repr(PRICE >= x) == "[x_ale <= 5, x_rum <= 9, x_tea <= 3]"  # noqa: SIM300
+    table = pd.DataFrame({"cost": PRICE, "one": 1}).T
+    assert repr((table @ x)["cost"]) == repr(PRICE @ x)
+    need = pd.Series({"one": 1, "cost": 20})
+    assert repr((dm.array(table) @ x <= need)["cost"]) == "3*x_tea + 9*x_rum + 5*x_ale <= 20"
+
+
+def test_bounds_are_matched_by_label():
+    problem = Problem()
+    problem.minimize(
+        problem.continuous("x", {"rum": 1, "ale": 2}, PRICE[1:], index=["ale", "rum"])[0]
+    )
+    assert [(v.lower, v.upper) for v in freeze(problem).variables] == [(2, 5), (1, 9)]
+
+
+def test_shifted_parts_and_row_numbers_go_by_position(x):
+    assert repr(x[1:] - x[:-1]) == "[x_rum - x_ale, x_tea - x_rum]"
+    assert repr((x[::-1] + x)[0]) == "x_tea + x_ale"
+    assert repr(x * pd.Series([1, 2, 3])) == "[x_ale*1, x_rum*2, x_tea*3]"
+
+
+@pytest.mark.parametrize(
+    ("misuse", "message"),
+    [
+        (lambda x: x * PRICE.rename({"ale": "Ale"}), "only one has 'ale'"),
+        (lambda x: x * PRICE[:1], "only one has"),
+        (lambda x: x[[1, 0, 2]] * PRICE, "by label or by position"),
+        (lambda x: x * PRICE.where(PRICE < 9), r"at \['rum'\]: .* not nan"),
+        (lambda x: Problem().binary("y", index=[1, 0]) * pd.Series([5, 6]), "or by position"),
+    ],
+)
+def test_labels_that_do_not_match_are_refused(x, misuse, message):
+    with pytest.raises(InputError, match=message):
+        misuse(x)
