@@ -25,6 +25,7 @@ from disyunta.model.operators import (
     as_proposition,
 )
 from disyunta.model.tree import Node, Var
+from disyunta.support.garbage import in_bulk
 from disyunta.support.text import clipped
 
 _MIRRORS = {"less_equal": "greater_equal", "greater_equal": "less_equal", "equal": "equal"}
@@ -275,11 +276,12 @@ def variable_array(
     """``make`` a variable of each element's name and bounds, ``add`` them, and return the array."""
     shape, axes = declared(name, shape, index)
     columns = [
-        as_grid(bound).fitted(f"the {side} bound of {name}", shape, axes).ravel().tolist()
+        as_grid(bound).fitted(f"the {side} bound of {name}", shape, axes)
         for side, bound in bounds.items()
     ]
-    with grids.in_bulk():
-        nodes = add(list(map(make, element_names(name, shape, axes), *columns)))
+    lists = [(c.astype(float) if c.dtype.kind in "biu" else c).ravel().tolist() for c in columns]
+    with in_bulk():
+        nodes = add(list(map(make, element_names(name, shape, axes), *lists)))
     return ExpressionArray.of(Grid(np.fromiter(nodes, object).reshape(shape), axes))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from disyunta.model.tree import External, Node, Proposition, Row, walk
+from disyunta.model.tree import External, Node, Proposition, Row
 
 DEFAULT_DECIMALS = 4
 KINDS = ("continuous", "integer", "binary", "discrete")
@@ -89,7 +89,10 @@ class Model:
     @cached_property
     def has_functions(self) -> bool:
         """Whether any expression calls a user's Python function."""
-        return any(isinstance(n, External) for root in self.expressions() for n, _ in walk(root))
+        level = list(self.expressions())
+        while level and External not in map(type, level):
+            level = [arg for node in level for arg in getattr(node, "args", ())]
+        return bool(level)
 
     def expressions(self) -> Iterator[Node]:
         """Yield the objective, both sides of every row, and every cost."""

@@ -1,8 +1,6 @@
 """Arithmetic on grids of trees. Each operation builds the trees that the plain loop would."""
 
-import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -13,20 +11,9 @@ from disyunta.errors import InputError
 from disyunta.model.labels import Axes, Grid
 from disyunta.model.operators import OPERATIONS, as_node
 from disyunta.model.tree import ZERO, Call, Node, Number, chain
+from disyunta.support.garbage import in_bulk
 
 Objects = NDArray[np.object_]
-
-
-@contextmanager
-def in_bulk() -> Iterator[None]:
-    """Pause the search for cycles, which trees never hold and which would double the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def each(function: Callable[..., Any], *arrays: NDArray[Any]) -> Objects:

@@ -13,6 +13,7 @@ from disyunta.model.printer import expression_text, logic_text, row_text
 from disyunta.model.tree import (
     UNARY_FUNCTIONS,
     Call,
+    Chain,
     Logic,
     Node,
     Number,
@@ -44,7 +45,7 @@ _strict = _refusal("a strict < or > is not allowed: use <= or >=, or disyunta.ma
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": lambda a, b: chain("+", (a, b)),
     "subtract": lambda a, b: chain("-", (a, b)),
-    "multiply": lambda a, b: chain("*", (a, b)),
+    "multiply": lambda a, b: (chain if type(a) is Chain else Chain)("*", (a, b)),
     "divide": lambda a, b: chain("/", (a, b)),
     "power": call("power"),
     "float_power": call("power"),

@@ -87,7 +87,8 @@ class _Parser:
     def factor(self) -> Node:
         negative = self.signs()
         node = self.atom()
-        if self.tokens.accept("^"):
+        if self.tokens.next.text == "^":
+            self.tokens.take()
             exponent = negate(self.atom()) if self.signs() else self.atom()
             if self.tokens.next.text == "^":
                 self.tokens.fail("a^b^c is ambiguous; add brackets: (a^b)^c or a^(b^c)")
@@ -109,7 +110,7 @@ class _Parser:
                 tokens.fail("this number is too large for a double", token)
             return Number(value)
         if token.kind == "name":
-            return self.call(token) if tokens.accept("(") else self.symbol(token)
+            return self.call(token) if tokens.next.text == "(" else self.symbol(token)
         if token.text == "(":
             node = self.sum()
             self.close(token)
@@ -131,6 +132,7 @@ class _Parser:
 
     def call(self, token: Token) -> Node:
         tokens = self.tokens
+        tokens.take()
         function = token.text.lower()
         if function not in FUNCTIONS:
             if token.text in self.symbols:

@@ -14,16 +14,18 @@ def number_text(value: float) -> str:
 
 def expression_text(node: Node, binding: int = _SUM) -> str:
     """Return ``node`` as text, in brackets if it binds less tightly than ``binding``."""
-    own = _ATOM
     if isinstance(node, Var):
-        text = node.name
-    elif isinstance(node, Number):
+        return node.name
+    own = _ATOM
+    if isinstance(node, Number):
         text = node.name or number_text(node.value)
         own = _SIGNED if text.startswith("-") else _ATOM
     elif isinstance(node, Chain):
         own, gap = (_SUM, " ") if node.is_sum else (_PRODUCT, "")
-        first, *rest = [expression_text(arg, own + 1) for arg in node.args]
-        text = first + "".join(gap + op + gap + arg for op, arg in zip(node.ops, rest, strict=True))
+        parts = [expression_text(node.args[0], own + 1)]
+        for op, arg in zip(node.ops, node.args[1:], strict=True):
+            parts += op, expression_text(arg, own + 1)
+        text = gap.join(parts)
     elif node.function == "neg":
         own, text = _SIGNED, "-" + expression_text(node.args[0], _POWER)
     elif node.function == "power":

@@ -330,7 +330,9 @@ class Problem:
                 raise InputError(f"{shown} is not a constraint; compare with <=, >= or ==")
 
     def _own_row(self, row: Row) -> Row:
-        return Row(self._own(row.left), row.sense, self._own(row.right))
+        self._own(row.left)
+        self._own(row.right)
+        return row
 
     def _own(self, root: _Tree) -> _Tree:
         """Return the tree ``root``, once sure that it is shallow and all its names are ours."""

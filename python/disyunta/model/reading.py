@@ -11,6 +11,7 @@ from disyunta.model.frozen import DEFAULT_DECIMALS, KINDS
 from disyunta.model.operators import Constraint, Expression
 from disyunta.model.problem import Problem, freeze, review
 from disyunta.support import checks
+from disyunta.support.garbage import in_bulk
 
 FORMAT = 1
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "problems")
@@ -82,6 +83,7 @@ def as_problem(problem: ProblemLike) -> Problem:
     return problem
 
 
+@in_bulk()
 def loads(text: str, default_name: str = "problem") -> Problem:
     """Read the text of a problem file."""
     document = parse_toml(text)

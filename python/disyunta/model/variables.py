@@ -12,10 +12,7 @@ from disyunta.support import checks
 
 def bounded(name: str, lower: object, upper: object, *, kind: str, decimals: object) -> Variable:
     """Return a continuous, integer or binary variable."""
-    low, high = (
-        _bound(f"the lower bound of {name}", lower),
-        _bound(f"the upper bound of {name}", upper),
-    )
+    low, high = _bound("lower", name, lower), _bound("upper", name, upper)
     if low > high:
         raise InputError(
             f"the bounds of {name} are reversed; write [{number_text(high)}, {number_text(low)}]"
@@ -46,9 +43,10 @@ def discrete(name: str, values: object) -> Variable:
     return Variable(name, "discrete", rising[0], rising[-1], values=tuple(rising))
 
 
-def _bound(what: str, value: object) -> float:
+def _bound(side: str, name: str, value: object) -> float:
     if isinstance(value, float) and not math.isnan(value):
         return float(value) + 0.0
+    what = f"the {side} bound of {name}"
     if value is None:
         raise InputError(f"{what} is missing; give a number, or an infinity if there is none")
     return checks.real(what, value) + 0.0
