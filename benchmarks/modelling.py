@@ -1,4 +1,4 @@
-"""The time to build a large model from arrays, beside Pyomo's: ``make bench-modelling``.
+"""The time to build a large model from arrays, beside Pyomo's.
 
 The model minimises ``c @ x`` subject to ``A @ x <= b``, with 10 coefficients for each variable.
 Each build runs in a fresh process, and its processor time includes a last collection of garbage.
@@ -122,7 +122,8 @@ def main() -> None:
         loading, loaded = timed(lambda: load(file))
         megabytes = file.stat().st_size / 1e6
     assert loaded == problem
-    print(f"\nIts file of {megabytes:.0f} MB saves in {saving:.1f} s and loads in {loading:.1f} s.")
+    print(f"\nThe larger model's file of {megabytes:.0f} MB", end=" ")
+    print(f"saves in {saving:.1f} s and loads in {loading:.1f} s.")
 
 
 if __name__ == "__main__":

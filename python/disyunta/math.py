@@ -39,6 +39,8 @@ def function(
     """
     if not callable(f) or not args:
         raise InputError("function needs a Python function, then the expressions that it takes")
+    if any(is_array(arg) and getattr(arg, "ndim", 1) for arg in args):
+        raise InputError("function takes expressions one by one; unpack an array, as in f, *x")
     return Expression(External(f, tuple(map(as_node, args)), vectorized))
 
 

@@ -27,6 +27,7 @@ def names(index):
         ({"b", "a"}, "x_a x_b"),
         ({"k": 1}, "x_k"),
         (["São Paulo", "<b>", "C++", "C#"], "x_São_Paulo x_b x_C x_C_2"),
+        (["+", "-"], "x_0 x_1"),
         (ARCS, "x_s_a x_s_b x_a_b"),
         ((["a", "b"], range(2)), "x_a_0 x_a_1 x_b_0 x_b_1"),
         ([PRICE.index[:1], ("p", "q")], "x_tea_p x_tea_q"),
@@ -71,6 +72,9 @@ def test_tuples_are_picked_whole_or_in_part():
     assert repr([flow["s", "b"], flow["s", :].sum(), flow[:, "s"].sum()]) == (
         "[f_s_b, f_s_a + f_s_b, 0]"
     )
+    assert flow[:, "b"].index == ["s", "a"]
+    with pytest.warns(UserWarning, match="has the part 'S'"):
+        assert flow["S", :].size == 0
     assert flow[:, None].shape == (3, 1)
 
 
@@ -103,6 +107,7 @@ def test_shifted_parts_and_row_numbers_go_by_position(x):
     ("misuse", "message"),
     [
         (lambda x: x * PRICE.rename({"ale": "Ale"}), "only one has 'ale'"),
+        (lambda x: np.average(x, weights=PRICE), "goes by position"),
         (lambda x: x * PRICE[:1], "only one has"),
         (lambda x: x[[1, 0, 2]] * PRICE, "by label or by position"),
         (lambda x: x * PRICE.where(PRICE < 9), r"at \['rum'\]: .* not nan"),

@@ -94,7 +94,7 @@ def test_if_then_takes_arrays_of_binaries_and_of_disjuncts():
 def test_zero_or_range():
     problem = Problem()
     power = problem.continuous("power", 0, 100, index=["coal", "gas", "oil"])
-    on = problem.zero_or_range("unit", power, [40, 20, 10], [90, 50, np.inf], cost=[30, 5, 1])
+    on = problem.zero_or_range("unit #1", power, [40, 20, 10], [90, 50, np.inf], cost=[30, 5, 1])
     problem.constrain(power.sum() == 95)
     problem.require(dm.atmost(2, on), on[:1].implies(~on[1:2]))
     problem.minimize([1, 2, 3] @ power)
@@ -136,7 +136,7 @@ def test_piecewise_of_an_array_takes_a_table_for_each():
         (lambda p, x: p.no_overlap("r", x, [1, 2, 3]), "does not fit"),
         (lambda p, x: p.no_overlap("r", x, [1, -2]), "negative"),
         (lambda p, x: p.no_overlap("r", x[:, None], 1), "one start for each"),
-        (lambda p, x: p.no_overlap("a b", x, 1), "letters, digits"),
+        (lambda p, x: p.no_overlap(x, x, 1), "must be some text"),
         (lambda p, x: p.zero_or_range("r", x, 2, 3), "x_1 leaves out 0"),
         (lambda p, x: p.zero_or_range("r", x[0], 3, 2), "reversed"),
         (lambda p, x: p.piecewise("r", x, [[0, 1], [1, 0]], [0, 1]), "of r_1 must rise"),

@@ -188,7 +188,7 @@ class ExpressionArray(Array):
         return ExpressionArray(Grid(add.accumulate(values, axis or 0), axes))
 
     def __hash__(self) -> NoReturn:
-        raise InputError("an array is not a key of a dict; read its values as result[array]")
+        raise TypeError("an array is not a key of a dict; read its values as result[array]")
 
 
 class ConstraintArray(Array):

@@ -1,45 +1,56 @@
 """Indexing as in NumPy, with labels in place of positions."""
 
 import operator
+from collections.abc import Hashable
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from disyunta.errors import InputError
-from disyunta.model.labels import Axes, Axis, Grid, is_collection, is_table, table_axes
+from disyunta.errors import InputError, warn
+from disyunta.model.labels import Axes, Axis, Grid, is_collection, is_table, listed, table_axes
 
 
 def select(grid: Grid, key: Any) -> Any:
     """Return the element that ``key`` picks, or the Grid of the elements."""
     axes: Axes = ()
+    if _is_pattern(grid, key):
+        if any(map(_is_everything, key)):
+            return _matching(grid, key)
+        key = (key,)
     if any(grid.axes):
-        key, axes = _resolved(grid, _per_dimension(grid, key))
+        key, axes = _resolved(grid, key if isinstance(key, tuple) else (key,))
     found = grid.values[key]
     if not isinstance(found, np.ndarray):
         return found
     return Grid(found, axes) if len(axes) == found.ndim else Grid.plain(found)
 
 
-def _per_dimension(grid: Grid, key: Any) -> tuple[Any, ...]:
-    """Split a key by axis. On labels that are tuples, ``[a, b]`` is one, and ``[a, :]`` some."""
-    if not isinstance(key, tuple):
-        return (key,)
-    first = grid.axes[0]
-    if (
-        len(grid.axes) > 1
-        or not first
-        or not first.labels
-        or not isinstance(first.labels[0], tuple)
-    ):
-        return key
-    if len(key) != len(first.labels[0]) or any(part is None or part is ... for part in key):
-        return key
-    fixed = {i: part for i, part in enumerate(key) if not _is_everything(part)}
-    if len(fixed) == len(key):
-        return (key,)
-    return (np.array([all(label[i] == fixed[i] for i in fixed) for label in first.labels]),)
+def _is_pattern(grid: Grid, key: Any) -> bool:
+    """Whether ``key`` has a part for each part of the tuples that label the only axis."""
+    axis = grid.axes[0]
+    if len(grid.axes) > 1 or not axis or not axis.levels or not isinstance(key, tuple):
+        return False
+    return len(key) == len(axis.levels) and not any(part is None or part is ... for part in key)
+
+
+def _matching(grid: Grid, key: tuple[Any, ...]) -> Grid:
+    """Return the elements whose labels have the given parts, labelled by their other parts."""
+    (axis,) = grid.axes
+    assert axis
+    free = [level for level, part in enumerate(key) if _is_everything(part)]
+    found: Any = range(len(axis.labels))
+    for level, part in enumerate(key):
+        if level not in free:
+            if isinstance(part, slice) or not isinstance(part, Hashable):
+                raise InputError("each part of a tuple is picked by one value, or by :")
+            if not any(part in known for known in axis.levels):
+                warn(f"no label among {axis} has the part {part!r}, so nothing is picked")
+            matches = axis.levels[level].get(part, [])
+            found = matches if isinstance(found, range) else sorted({*found} & {*matches})
+    rest = operator.itemgetter(*free)
+    return Grid(grid.values[list(found)], (Axis([rest(axis.labels[i]) for i in found]),))
 
 
 def _is_everything(part: object) -> bool:
@@ -102,6 +113,7 @@ def _mask(table: Any, axes: Axes) -> NDArray[Any]:
 def _positions(axis: Axis | None, part: Any) -> list[Any]:
     if isinstance(part, set | frozenset):
         raise InputError("a set has no order; pick with a list")
-    keys = part.tolist() if hasattr(part, "tolist") else part
     position = axis.position if axis else operator.index
-    return [_positions(axis, key) if isinstance(key, list) else position(key) for key in keys]
+    return [
+        _positions(axis, key) if isinstance(key, list) else position(key) for key in listed(part)
+    ]

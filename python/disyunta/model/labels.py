@@ -35,6 +35,18 @@ class Axis:
         return {label: position for position, label in enumerate(self.labels)}
 
     @cached_property
+    def levels(self) -> list[dict[Any, list[int]]]:
+        """If the labels are tuples of one length: for each of their parts, where its values are."""
+        if not all(isinstance(label, tuple) for label in self.labels):
+            return []
+        lengths = set(map(len, self.labels))
+        levels: list[Any] = [{} for _ in range(min(lengths) if len(lengths) == 1 else 0)]
+        for position, label in enumerate(self.labels):
+            for level, part in zip(levels, label, strict=False):
+                level.setdefault(part, []).append(position)
+        return levels
+
+    @cached_property
     def _has_integers(self) -> bool:
         return any(isinstance(label, Integral) for label in self.labels)
 
@@ -47,6 +59,11 @@ class Axis:
             hint = suggestion(key, texts) if isinstance(key, str) else ""
             raise NotFound(f"there is no label {key!r}{hint or f' among {self}'}")
         return self.positions[key]
+
+    def words(self) -> list[str]:
+        """Return the labels as they go into names. One of signs alone gives way to its position."""
+        texts = enumerate(map(_label_text, self.labels))
+        return [text if any(map(str.isalnum, text)) else str(place) for place, text in texts]
 
     def part(self, positions: Iterable[int], *, loose: bool) -> Axis:
         labels = [self.labels[position] for position in positions]
@@ -164,14 +181,20 @@ def is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
+def listed(labels: Any) -> list[Any]:
+    """Return a collection of labels as a list of Python's own values."""
+    if isinstance(labels, np.ndarray) and labels.dtype.kind == "M":
+        labels = labels.astype("datetime64[us]")  # finer times would become whole numbers
+    return labels.tolist() if hasattr(labels, "tolist") else list(labels)
+
+
 def _declared_axis(name: str, given: Any) -> Axis:
     if not is_collection(given):
         raise InputError(
             f"the index of {name} must be a collection of labels, not {given!r};"
             " a number of elements is given as shape="
         )
-    labels = given.tolist() if hasattr(given, "tolist") else list(given)
-    labels = [tuple(label) if isinstance(label, list) else label for label in labels]
+    labels = [tuple(label) if isinstance(label, list) else label for label in listed(given)]
     if isinstance(given, set | frozenset):  # whose order changes from one process to the next
         labels.sort(key=lambda label: (0, label) if isinstance(label, int) else (1, repr(label)))
     try:
@@ -190,7 +213,7 @@ def element_names(name: str, shape: tuple[int, ...], axes: Axes) -> list[str]:
     ['x_New_York_0', 'x_a_m1_0']
     """
     parts = [
-        list(map(label_text, axis.labels) if axis else map(str, range(size)))
+        axis.words() if axis else list(map(str, range(size)))
         for size, axis in zip(shape, axes, strict=True)
     ]
     if not any(axes):
@@ -199,10 +222,9 @@ def element_names(name: str, shape: tuple[int, ...], axes: Axes) -> list[str]:
     return [names.take(f"{name}[{','.join(each)}]") for each in product(*parts)]
 
 
-def label_text(label: object) -> str:
-    """Return a label as it goes into a name."""
+def _label_text(label: object) -> str:
     if isinstance(label, tuple):
-        return ",".join(map(label_text, label))
+        return ",".join(map(_label_text, label))
     if isinstance(label, datetime.datetime):
         return str(label).removesuffix(" 00:00:00")
     return str(label).removesuffix(".0") if isinstance(label, float) else str(label)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from disyunta.model.arrays import (
     leader_of,
     trees,
 )
+from disyunta.model.labels import Axis, is_table, table_axes
 from disyunta.model.operators import OPERATIONS, Expression
 from disyunta.model.tree import FUNCTIONS
 
@@ -60,11 +62,33 @@ def call_function(function: Any, args: tuple[Any, ...], keywords: dict[str, Any]
         return _OWN[function](*args, **keywords)
     if function in _TESTS_OF_TRUTH:
         raise _no_such_function(function.__name__)
+    _check_order(function.__name__, (args, tuple(keywords.values())))
     try:
         result = function(*_plain(args), **{key: _plain(v) for key, v in keywords.items()})
     except (InputError, TypeError) as error:
         raise _no_such_function(function.__name__) from error
     return _ours(result)
+
+
+def _check_order(name: str, arguments: Any) -> None:
+    """Refuse labels in different orders, which NumPy would pair by position."""
+    for one, other in combinations(_axes_in(arguments), 2):
+        same = one.positions.keys() == other.positions.keys()
+        if same and one.whole.labels != other.whole.labels:
+            raise InputError(
+                f"numpy.{name} goes by position, and the labels {one} and {other} come in"
+                " different orders; put them in one"
+            )
+
+
+def _axes_in(value: Any) -> list[Axis]:
+    """Return the labelled axes in a function's arguments, one for each order of labels."""
+    if type(value) in (list, tuple):
+        found = {tuple(axis.labels): axis for each in value for axis in _axes_in(each)}
+        return list(found.values())
+    if isinstance(value, Array):
+        return [axis for axis in value.grid.axes if axis]
+    return [axis for axis in table_axes(value) if axis] if is_table(value) else []
 
 
 def _plain(value: Any) -> Any:

@@ -230,9 +230,10 @@ class Constraint:
         if both_variables and self.row.sense == "==" and left == right:
             return left is right  # a dict is comparing two keys of one name
         raise InputError(
-            f"{clipped(repr(self), 80)} has no truth value. Write a <= x <= b as two constraints."
-            " If a NumPy array or a pandas table of expressions is being compared, wrap it first:"
-            " disyunta.math.array(A @ x) <= b; variables declared with shape= need no wrapping"
+            f"{clipped(repr(self), 80)} has no truth value. NumPy and pandas ask for one when they"
+            " compare their own arrays of expressions: declare the variables with shape=, or write"
+            " disyunta.math.array(A @ x) <= b. Write a <= x <= b as two constraints, and take"
+            " min and max from disyunta.math"
         )
 
     def __repr__(self) -> str:

@@ -21,7 +21,9 @@ _SIGN_CAUSES = {
     "<": "a strict < is not allowed; write <=",
     ">": "a strict > is not allowed; write >=",
     "=>": "=> is not a comparison; write >=",
-    **dict.fromkeys(("!=", "~=", "≠"), "'not equal' is not a row; write it as a disjunction"),
+    **dict.fromkeys(
+        ("!=", "~=", "≠"), "'not equal' is not a constraint; write it as a disjunction"
+    ),
     ",": "a comma stands only between the arguments of min and max; write decimals with a point"
     " (1.5) and no thousands separator",
     ")": "this ) has no opening bracket",
@@ -49,7 +51,7 @@ def parse_rows(text: str, symbols: Mapping[str, Node]) -> list[Row]:
     while tokens.next.text in _SENSES:
         sense = tokens.take()
         if rows and sense.text != rows[0].sense:
-            tokens.fail("chained comparisons must all be the same; write separate rows", sense)
+            tokens.fail("chained comparisons must all be the same; write them apart", sense)
         right = parser.sum()
         rows.append(Row(left, sense.text, right))
         left = right

@@ -13,9 +13,10 @@ from disyunta.errors import InputError
 from disyunta.model import grids
 from disyunta.model.arrays import Array, ExpressionArray, as_array, as_grid, trees
 from disyunta.model.frozen import Variable
-from disyunta.model.labels import Grid, element_names, label_text
+from disyunta.model.labels import Axis, Grid, element_names
 from disyunta.model.names import Names
 from disyunta.model.operators import Condition, Constraint, Expression, is_array
+from disyunta.model.tokens import is_name
 from disyunta.model.tree import Call, Chain, Node, Number, Row, Var
 from disyunta.support import checks
 
@@ -41,7 +42,7 @@ def no_overlap(problem: Problem, name: str, sides: Mapping[str, tuple[Any, Any]]
             raise InputError(f"a size in {name} is negative")
         begin = list(map(Expression, starts))
         spans[word] = begin, [a + Expression(b) for a, b in zip(begin, lengths, strict=True)]
-    texts, names = list(map(label_text, labels)), Names(lambda _: False)
+    texts, names = Axis(labels).words(), Names(lambda _: False)
     orders: list[Order] = [{} for _ in sides]
     for i, j in combinations(range(len(labels)), 2):
         either = problem.disjunction(names.take(f"{name}[{texts[i]},{texts[j]}]"))
@@ -132,7 +133,7 @@ def if_then(problem: Problem, name: str, premise: Any, then: Sequence[Any], marg
     if margin is not None:
         margin = checks.real(f"the margin of {name}", margin, 0)
     if not is_array(premise):
-        return _implication(problem, name, premise, then, margin)
+        return _implication(problem, _plain(name), premise, then, margin)
     if isinstance(premise, list | tuple):
         raise InputError(
             f"the premise of {name} is a list; give one premise, or an array of them"
@@ -250,7 +251,12 @@ def _fitted(what: str, given: Grid, like: Grid) -> list[Any]:
 
 
 def _names(name: str, like: Grid) -> list[str]:
-    return element_names(name, like.values.shape, like.axes)
+    return element_names(_plain(name), like.values.shape, like.axes)
+
+
+def _plain(name: str) -> str:
+    """Return a name, which may come from data, in a form that expressions and logic can hold."""
+    return name if is_name(name) else Names(lambda _: False).take(name)
 
 
 def _shaped(found: list[Any], like: Grid) -> Any:

@@ -240,7 +240,7 @@ class Problem:
         """Give the module of the patterns, and take back what one has added if it then fails."""
         from disyunta.model import patterns
 
-        _identifier("a disjunction", name)
+        _label("a disjunction", name)
         parts: list[Any] = [self._symbols, self._variables, self._constraints]
         parts += [self._disjunctions, self._owners, self._logic]
         sizes = list(map(len, parts))
@@ -253,7 +253,12 @@ class Problem:
             raise
 
     def _free(self, name: object) -> str:
-        name = _identifier("a variable or parameter", name)
+        name = _label("a variable or parameter", name)
+        if not is_name(name):
+            raise InputError(
+                f"{name!r} cannot stand in an expression; use letters, digits and _,"
+                " and do not begin with a digit"
+            )
         if name == "pi":
             raise InputError("the name pi belongs to the constant; choose another")
         if name in self._symbols or name in self._arrays:
@@ -446,16 +451,6 @@ def review(problem: Problem, source: str) -> None:
         warn(f"{source}: {text}")
     if lone:
         warn(f"{source}: {counted(len(lone), 'more disjunction')} with one disjunct")
-
-
-def _identifier(what: str, name: object) -> str:
-    name = _label(what, name)
-    if not is_name(name):
-        raise InputError(
-            f"{name!r} cannot stand in an expression; use letters, digits and _,"
-            " and do not begin with a digit"
-        )
-    return name
 
 
 def _label(what: str, name: object) -> str:

@@ -104,7 +104,7 @@ class Plane:
     def caption(self) -> str:
         """Say how to read what has been drawn."""
         disjunctions = self._model.disjunctions
-        text = "Each colour is where a disjunct's rows hold."
+        text = "Each colour is where a disjunct's constraints hold."
         if not disjunctions:
             text = "The problem has no disjunctions to draw."
         if max(map(abs, (*self._x.limits, *self._y.limits))) >= LARGEST:
@@ -140,7 +140,7 @@ class Plane:
             )
             area.set(edgecolor=to_rgba(GREY, 0.5), linewidth=0)
             axes.contour(*field, [0], colors=[GREY], linewidths=1, zorder=3)
-            keys.append((Patch(fc=veil, ec=GREY, hatch=_HATCH), "a general row fails"))
+            keys.append((Patch(fc=veil, ec=GREY, hatch=_HATCH), "a general constraint fails"))
         if curves:
             keys.append((self._draw_curves(axes, curves, excess, INK), "general equality"))
         return keys
