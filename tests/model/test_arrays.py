@@ -143,6 +143,7 @@ def test_empty_arrays_sum_to_zero(problem):
         (lambda p, x: x * [1, np.nan, 2], r"at \[1\]: .* finite"),
         (lambda p, x: x * [1, "2", 2], r"at \[1\]: .* the text '2'"),
         (lambda p, x: p.constrain(0 <= x <= 1), "two constraints"),
+        (lambda p, x: x * np.ma.masked_equal([1, 0, 2], 0), r"at \[1\]: .* finite"),
         (lambda p, x: x < 1, "strict"),
         (lambda p, x: p.minimize(x), r"\.sum\(\)"),
         (lambda p, x: p.constrain(x), "not a constraint"),

@@ -221,6 +221,8 @@ def as_grid(value: Any) -> Grid:
         return _labelled(list(value), [as_grid(each) for each in value.values()])
     if _is_sparse(value):
         return Grid.plain(value.toarray())
+    if hasattr(value, "filled"):  # a masked array, whose missing values must not pass for data
+        return Grid.plain(value.astype(object).filled(np.nan))
     if isinstance(value, Iterator | ValuesView):
         value = list(value)
     if isinstance(value, list | tuple) and value and all(map(_has_labels, value)):
