@@ -15,7 +15,7 @@ package=$staging/$name
 # The code must not reach the path before PKG_ADD has run (see that file). So it goes under
 # private/, which `pkg` neither loads nor indexes, and PKG_ADD adds it.
 mkdir -p "$package/inst/private/lib"
-cp -R "$source/+disyunta" "$package/inst/private/lib"
+cp -R "$source/+disyunta" "$source/@char" "$package/inst/private/lib"
 cp "$source/DESCRIPTION" "$source/INDEX" "$source/PKG_ADD" "$package"
 cp "$source/../LICENSE" "$package/COPYING"
 library="fullfile(fileparts(mfilename('fullpath')), 'private', 'lib')"

@@ -37,7 +37,8 @@ function after = after_cut(u, model)
   % The genes after each variable's cut. A discrete one is cut before its genes or after them.
   cuts = 1 + floor(u .* (model.width - 1));
   cuts(:, model.is_discrete) = merge(u(:, model.is_discrete) < 0.5, 0, Inf);
-  after = model.gene_position > cuts(:, model.gene_variable);
+  cuts = int8(cuts);  % a byte each is quick to spread, and only a discrete variable can overflow it
+  after = int8(model.gene_position) > cuts(:, model.gene_variable);
 end
 
 function exchanged = half_of_differences(keys, differ, model)

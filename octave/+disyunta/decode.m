@@ -7,13 +7,23 @@
 % gene is set.
 
 function x = decode(genes, model)
-  % Sums of whole numbers below 2^52 are exact, so the order of this product cannot matter.
-  k = full(double(genes) * model.gene_weight);
+  k = count_steps(genes, model);
   x = min(model.lower + model.step .* k, model.upper);
   x(:, model.is_whole) = round(x(:, model.is_whole)) + 0;  % adding 0 turns -0 into +0
   for v = find(model.is_discrete)
     x(:, v) = model.values{v}(k(:, v));
   end
+end
+
+function k = count_steps(genes, model)
+  % Sums of whole numbers below 2^52 are exact, so the order of these products cannot matter.
+  % A long chromosome is read in parts, which stay in the processor's cache as doubles.
+  k = cell(size(model.gene_parts));
+  for p = 1:numel(k)
+    part = model.gene_parts(p);
+    k{p} = double(genes(:, part.first:part.last)) * part.weight;
+  end
+  k = full([k{:}]);
 end
 
 %!test  # Table 4.7, which cuts x to two decimals

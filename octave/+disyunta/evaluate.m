@@ -2,52 +2,22 @@
 %
 % Stage 2: call the problem's functions on the B-by-V points X.
 %
-% ROWS is B-by-R: the general constraints, then each disjunct's. A row holds at 0 or below,
-% and an equality h = 0 gives |h| - options.equality_tolerance. OBJECTIVE is B-by-1 and COSTS,
-% those of all the disjuncts, B-by-K. A complex value becomes NaN.
+% ROWS is B-by-R: the general constraints, then each disjunct's, with a column for each value of
+% a handle that has several. A constraint holds at 0 or below, and an equality h = 0 gives
+% |h| - options.equality_tolerance. OBJECTIVE is B-by-1 and COSTS, those of all the disjuncts,
+% B-by-K. A complex value becomes NaN.
 
 function [rows, objective, costs] = evaluate(x, model, options)
-  values = call_each(model.functions, model.function_places, x);
+  values = disyunta.internal.call_all(model.calls, x);
   last_row = 1 + numel(model.row_owner);
 
   objective = values(:, 1);
   rows = values(:, 2:last_row);
-  rows(:, model.is_equality) = abs(rows(:, model.is_equality)) - options.equality_tolerance;
+  if any(model.is_equality)
+    rows(:, model.is_equality) = abs(rows(:, model.is_equality)) - options.equality_tolerance;
+  end
   costs = model.fixed_cost(ones(size(objective)), :);
   costs(:, model.has_cost_function) = values(:, last_row + 1:end);
-end
-
-function values = call_each(functions, places, x)
-  % One real column for each function.
-  values = functions;
-  try
-    for f = 1:numel(functions)
-      values{f} = functions{f}(x);
-    end
-  catch failure
-    disyunta.internal.refuse('%s failed on a %d-by-%d x: %s', places{f}, size(x), failure.message);
-  end
-  batch = size(x, 1);
-  is_ready = cellfun('isclass', values, 'double') & cellfun('isreal', values) & ...
-             cellfun('size', values, 1) == batch & cellfun('prodofsize', values) == batch;
-  for f = find(~is_ready)
-    values{f} = real_column(values{f}, batch, places{f});
-  end
-  values = full([values{:}]);
-end
-
-function column = real_column(value, batch, place)
-  if islogical(value)
-    disyunta.internal.refuse(['%s returned true or false, not a number: write a <= b as ', ...
-                              'a - b, or convert with double()'], place);
-  elseif ~isnumeric(value) || ~iscolumn(value) || (numel(value) ~= batch && ~isscalar(value))
-    disyunta.internal.refuse(['%s must return a %d-by-1 column, a number for each row of x, ', ...
-                              'or a scalar; it returned %s'], ...
-                             place, batch, disyunta.internal.describe(value));
-  end
-  value = double(value);
-  value(imag(value) ~= 0) = NaN;
-  column = real(value) .* ones(batch, 1);
 end
 
 %!test  # Tables 4.8 to 4.12; individual 2 is misprinted as 20.85 and 21.85 in the first
@@ -70,6 +40,7 @@ end
 %! [rows, objective, costs] = at_two_points(disyunta.equality(@(x) sqrt(x) - 5));
 %! assert([rows, objective, costs], [NaN 3 4; 2.5 3 -4]);
 %!assert(at_two_points(@(x) int8(x)), [-4; 4])
-%!error <constraint 1 of disjunct "a" must return a 2-by-1> at_two_points(@(x) x')
+%!assert(at_two_points(disyunta.equality(@(x) [x; 1])), [3.5 0.5; 3.5 0.5])
+%!error <constraint 1 of disjunct "a" must return a number or a vector> at_two_points(@(x) eye(2))
 %!error <returned true or false> at_two_points(@(x) x <= 3)
 %!error <constraint 1 of disjunct "a" failed> at_two_points(@(x) x(:, 2))

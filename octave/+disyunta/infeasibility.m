@@ -15,13 +15,14 @@ function [infeasibility, chosen, sums] = infeasibility(normalized, costs, model,
   penalties = -model.sense * costs;
   penalties(~isfinite(penalties)) = Inf;
 
-  chosen = choose_alone(values, penalties, model);
+  batch = size(values, 1);
+  [chosen, taken] = choose_alone(values, penalties, model);
   for group = model.groups
-    chosen(:, group.disjunctions) = choose_together(values, penalties, group.selections);
+    together = choose_together(values, penalties, group.selections);
+    chosen(:, group.disjunctions) = together;
+    taken(:, group.disjunctions) = values((1:batch)' + batch * (together - 1));
   end
 
-  batch = size(values, 1);
-  taken = values((1:batch)' + batch * (chosen - 1));
   if strcmp(options.disjunct_norm, 'product')
     taken = multiply_disjuncts(values, taken, model);
   end
@@ -29,37 +30,41 @@ function [infeasibility, chosen, sums] = infeasibility(normalized, costs, model,
 end
 
 function sums = join_rows(normalized, model, row_norm)
+  % A product with a sparse matrix adds its terms in order, from 0.
+  switch row_norm
+    case 'sum'
+      sums = full(normalized * model.row_membership);
+    case 'bounded-sum'  % no term is negative, so a sum that has reached 1 stays there
+      sums = min(full(normalized * model.row_membership), 1);
+    case 'max'
+      sums = fold_rows(normalized, model, @max);
+    case 'probabilistic-sum'
+      sums = fold_rows(normalized, model, @(a, b) (a + b) - a .* b);
+  end
+end
+
+function sums = fold_rows(normalized, model, join)
   % Pass n folds in the nth general row and the nth row of every disjunct.
   sums = zeros(size(normalized, 1), 1 + numel(model.fixed_cost));
   for nth = model.nth_rows
     owners = 1 + model.row_owner(nth{1});
-    a = sums(:, owners);
-    b = normalized(:, nth{1});
-    switch row_norm
-      case 'sum'
-        sums(:, owners) = a + b;
-      case 'max'
-        sums(:, owners) = max(a, b);
-      case 'probabilistic-sum'
-        sums(:, owners) = (a + b) - a .* b;
-      case 'bounded-sum'
-        sums(:, owners) = min(a + b, 1);
-    end
+    sums(:, owners) = join(sums(:, owners), normalized(:, nth{1}));
   end
 end
 
-function chosen = choose_alone(values, penalties, model)
-  % Pass n lets the nth disjunct of every disjunction challenge the best so far.
+function [chosen, least] = choose_alone(values, penalties, model)
+  % Disjunctions of one size choose at once, with their disjuncts along the second dimension.
   batch = size(values, 1);
-  chosen = zeros(batch, 1) + model.first_disjunct;
-  for nth = model.nth_disjuncts(2:end)
-    rivals = nth{1};
-    owners = model.disjunct_owner(rivals);
-    best = chosen(:, owners);
-    at = (1:batch)' + batch * (best - 1);
-    wins = values(:, rivals) < values(at) | ...
-           (values(:, rivals) == values(at) & penalties(:, rivals) < penalties(at));
-    chosen(:, owners) = best + wins .* (rivals - best);
+  chosen = zeros(batch, numel(model.first_disjunct));
+  least = chosen;
+  for alike = model.alike_disjunctions
+    shape = [batch, size(alike.disjuncts)];
+    rivals = reshape(values(:, alike.disjuncts), shape);
+    lowest = min(rivals, [], 2);
+    tied = merge(rivals > lowest, NaN, reshape(penalties(:, alike.disjuncts), shape));
+    [~, place] = min(tied, [], 2);  % min passes over NaN, and takes the first of equals
+    chosen(:, alike.disjunctions) = place(:, :) + (alike.disjuncts(1, :) - 1);
+    least(:, alike.disjunctions) = lowest(:, :);
   end
 end
 

@@ -9,9 +9,11 @@
 %                   'type', 'binary'
 %                   'type', 'discrete', 'values', [2 3 6]
 %                 All but the last may state the 'decimals' of their grid, 4 by default.
-%   minimize      The objective, a function handle; or maximize. Every handle gets a B-by-V
-%                 matrix x, a point in each row, and returns a B-by-1 column or a scalar.
+%   minimize      The objective, a function handle; or maximize. A handle may be written for one
+%                 point, a row or a column: @(x) x(1)^2 + x(2). It is faster if it takes a
+%                 matrix with a point in each row: @(x) x(:, 1).^2 + x(:, 2).
 %   constraints   Optional. A cell of handles g, for g(x) <= 0, and of disyunta.equality(h).
+%                 Each may return several values for a point: @(x) A * x(:) - b.
 %   disjunctions  Optional. A cell of structs, each with an optional name and a cell of
 %                 disjuncts, of which exactly one is selected. A disjunct is a struct with a
 %                 name, optional constraints, and an optional cost: a number or a handle.
@@ -22,6 +24,9 @@
 %                   {'exactly', n, p, ...}   {'atmost', n, p, ...}   {'atleast', n, p, ...}
 %                 Disjunctions that it links may have up to 250,000 valid selections.
 %   name          Optional.
+%   families      Optional. The command "disyunta export" writes it for large problems: handles
+%                 f(x, n) with a column for each member in the row n. In place of a handle,
+%                 struct('family', k, 'member', n) stands for @(x) problem.families{k}(x, n).
 %
 % "help disyunta.run" has an example.
 
@@ -29,15 +34,17 @@ function model = prepare(problem)
   if nargin < 1
     disyunta.internal.refuse('disyunta.prepare needs a problem: see "help disyunta.prepare"');
   end
-  known = {'name', 'variables', 'minimize', 'maximize', 'constraints', 'disjunctions', 'logic'};
+  known = {'name', 'variables', 'minimize', 'maximize', 'constraints', 'disjunctions', 'logic', ...
+           'families'};
   problem = disyunta.internal.check_fields(problem, known, 'problem');
 
   model = disyunta.internal.lay_out_genes(problem.variables);
   model.name = disyunta.internal.check_name(problem.name, 'problem', 'problem');
   [model, disjuncts] = add_disjunctions(model, problem.disjunctions);
-  model = add_objective(model, problem);
-  model = add_rows(model, problem.constraints, disjuncts);
-  model = add_costs(model, disjuncts);
+  [model, objective] = add_objective(model, problem);
+  [model, costs] = add_costs(model, disjuncts);
+  constraints = list_constraints(problem.constraints, disjuncts);
+  model = add_calls(model, objective, constraints, costs, problem.families);
   propositions = disyunta.internal.parse_logic(problem.logic, model.disjunct_names);
   model.groups = disyunta.internal.list_selections(propositions, model);
 end
@@ -60,6 +67,12 @@ function [model, disjuncts] = add_disjunctions(model, disjunctions)
   counts = cellfun('numel', members);
   [model.disjunct_owner, position, model.first_disjunct] = disyunta.internal.spread(counts);
   model.nth_disjuncts = by_position(position);
+  model.alike_disjunctions = struct('disjunctions', {}, 'disjuncts', {});
+  for count = unique(counts)
+    alike = find(counts == count);
+    model.alike_disjunctions(end + 1).disjunctions = alike;
+    model.alike_disjunctions(end).disjuncts = model.first_disjunct(alike) + (0:count - 1)';
+  end
 end
 
 function disjuncts = check_disjuncts(disjuncts, list_place)
@@ -75,73 +88,89 @@ function disjuncts = check_disjuncts(disjuncts, list_place)
   end
 end
 
-function model = add_objective(model, problem)
+function [model, objective] = add_objective(model, problem)
+  % OBJECTIVE is its function, over its place.
   if isempty(problem.minimize) == isempty(problem.maximize)
     disyunta.internal.refuse('problem needs exactly one of the fields minimize and maximize');
   end
   field = merge(isempty(problem.minimize), 'maximize', 'minimize');
-  if ~is_function_handle(problem.(field))
+  if ~is_function(problem.(field))
     disyunta.internal.refuse('problem.%s must be a function handle, such as @(x) x(:, 1)', field);
   end
   model.sense = merge(isempty(problem.minimize), 1, -1);
-  model.functions = {problem.(field)};
-  model.function_places = {['problem.', field]};
+  objective = {problem.(field); ['problem.', field]};
 end
 
-function model = add_rows(model, general, disjuncts)
-  rows = cell(1, 1 + numel(disjuncts));
-  rows{1} = check_constraints(general, 'the problem');
-  for k = 1:numel(disjuncts)
-    rows{1 + k} = check_constraints(disjuncts{k}.constraints, ...
-                                    sprintf('disjunct "%s"', disjuncts{k}.name));
-  end
-  [owner, position] = disyunta.internal.spread(cellfun('size', rows, 2));
-  model.row_owner = owner - 1;
-  model.nth_rows = by_position(position);
-
-  rows = [rows{:}];
-  model.functions = [model.functions, rows(1, :)];
-  model.function_places = [model.function_places, rows(2, :)];
-  model.is_equality = logical([zeros(1, 0), rows{3, :}]);
-end
-
-function rows = check_constraints(constraints, owner)
-  % A column for each constraint: its handle, its place, and whether it is an equality.
-  constraints = disyunta.internal.check_list(constraints, ['the constraints of ', owner]);
-  rows = cell(3, numel(constraints));
-  for r = 1:numel(constraints)
-    place = sprintf('constraint %d of %s', r, owner);
-    given = constraints{r};
-    is_equality = isscalar(given) && isfield(given, 'equality');
-    if is_equality
-      given = given.equality;
-    end
-    if ~is_function_handle(given)
-      disyunta.internal.refuse('%s must be a function handle or disyunta.equality(h), not %s', ...
-                               place, disyunta.internal.describe(given));
-    end
-    rows(:, r) = {given; place; is_equality};
-  end
-end
-
-function model = add_costs(model, disjuncts)
+function [model, varying] = add_costs(model, disjuncts)
+  % VARYING has a column for each cost that is a function: the function, over its place.
   costs = cellfun(@(disjunct) disjunct.cost, disjuncts, 'UniformOutput', false);
   places = cell(size(costs));
   model.fixed_cost = zeros(size(costs));
   model.has_cost_function = false(size(costs));
   for k = find(~cellfun('isempty', costs))
     places{k} = sprintf('the cost of disjunct "%s"', disjuncts{k}.name);
-    if is_function_handle(costs{k})
-      model.has_cost_function(k) = true;
-    elseif isnumeric(costs{k}) && isreal(costs{k}) && isscalar(costs{k})
+    if isnumeric(costs{k}) && isreal(costs{k}) && isscalar(costs{k})
       model.fixed_cost(k) = double(costs{k});
+    elseif is_function(costs{k})
+      model.has_cost_function(k) = true;
     else
       disyunta.internal.refuse('%s must be a number or a function handle, not %s', ...
                                places{k}, disyunta.internal.describe(costs{k}));
     end
   end
-  model.functions = [model.functions, costs(model.has_cost_function)];
-  model.function_places = [model.function_places, places(model.has_cost_function)];
+  varying = [costs; places];
+  varying = varying(:, model.has_cost_function);
+end
+
+function constraints = list_constraints(general, disjuncts)
+  % A column for each: its function, its place, whether it is an equality, and its disjunct or 0.
+  constraints = cell(1, 1 + numel(disjuncts));
+  constraints{1} = check_constraints(general, 'the problem', 0);
+  for k = 1:numel(disjuncts)
+    constraints{1 + k} = check_constraints(disjuncts{k}.constraints, ...
+                                           sprintf('disjunct "%s"', disjuncts{k}.name), k);
+  end
+  constraints = [constraints{:}];
+end
+
+function constraints = check_constraints(list, owner_place, owner)
+  list = disyunta.internal.check_list(list, ['the constraints of ', owner_place]);
+  constraints = cell(4, numel(list));
+  for c = 1:numel(list)
+    place = sprintf('constraint %d of %s', c, owner_place);
+    given = list{c};
+    is_equality = isscalar(given) && isfield(given, 'equality');
+    if is_equality
+      given = given.equality;
+    end
+    if ~is_function(given)
+      disyunta.internal.refuse('%s must be a function handle or disyunta.equality(h), not %s', ...
+                               place, disyunta.internal.describe(given));
+    end
+    constraints(:, c) = {given; place; is_equality; owner};
+  end
+end
+
+function yes = is_function(given)
+  yes = is_function_handle(given) || (isscalar(given) && isfield(given, 'family'));
+end
+
+function model = add_calls(model, objective, constraints, costs, families)
+  % A constraint takes a row of the model for each value that it has at a point.
+  given = [objective, constraints(1:2, :), costs];
+  is_constraint = [false, true(1, size(constraints, 2)), false(1, size(costs, 2))];
+  families = disyunta.internal.check_list(families, 'problem.families');
+  [model.calls, widths, model.functions] = ...
+    disyunta.internal.plan_calls(given(1, :), given(2, :), is_constraint, families, model);
+  model.function_places = given(2, disyunta.internal.spread(widths));
+
+  source = disyunta.internal.spread(widths(2:1 + size(constraints, 2)));
+  model.is_equality = logical([zeros(1, 0), constraints{3, source}]);
+  model.row_owner = [zeros(1, 0), constraints{4, source}];
+  owners = 1 + numel(model.fixed_cost);
+  model.row_membership = sparse(1:numel(source), 1 + model.row_owner, 1, numel(source), owners);
+  [~, position] = disyunta.internal.spread(full(sum(model.row_membership, 1)));
+  model.nth_rows = by_position(position);
 end
 
 function nth = by_position(position)

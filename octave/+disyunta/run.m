@@ -12,14 +12,16 @@
 %   x              its variables, 1-by-V
 %   selected       the name of the disjunct taken in each disjunction, 1-by-D
 %   chosen         the same, as indices into all the disjuncts
-%   max_violation  its largest general or selected row, or 0 if they all hold
+%   max_violation  its largest general or selected constraint, or 0 if they all hold
 %   evaluations    individuals scored
 %   generations    generations bred
 %   seed           the seed that repeats the run
 %   seconds        time of the search alone
 %   turned_round   true if the run ended infeasible while psi favoured the more infeasible;
 %                  the warning disyunta:turnedRound says so too
+%   history        the answer's generation, feasible, objective and max_violation, as columns
 %
+% disyunta.polish refines the result, and disyunta.plot_convergence plots its history.
 % Bad input raises the error disyunta:input. The state of rand is left as it was.
 %
 % Example:
@@ -43,14 +45,18 @@ function result = run(problem, options)
 
   [u, stream] = disyunta.internal.draw(stream, 'initialize');
   genes = disyunta.initialize(u, model, options);
+  u = [];  % eight times the size of the population
   generation = 0;
-  history = [];
+  stall = [];
+  standings = {};
   while true
-    scores = score(genes, model, options);
-    [order, probability, cumulative] = disyunta.ranking(scores.psi, scores.infeasibility, options);
-    record = struct('generation', generation, 'genes', genes, 'scores', scores, 'order', order, ...
-                    'probability', probability, 'cumulative', cumulative, 'breeding', []);
-    [finished, history] = disyunta.internal.should_stop(record, history, options);
+    record = assess(generation, genes, model, options);
+    [record, model] = confirm(record, 1e-12, model, options);
+    standings{end + 1} = disyunta.internal.standing(record, model);
+    if strcmp(options.display, 'iter')
+      disyunta.internal.show_progress(standings{end});
+    end
+    [finished, stall] = disyunta.internal.should_stop(record, stall, options);
     if ~finished
       [genes, record.breeding, stream] = breed(record, stream, model, options);
     end
@@ -62,7 +68,30 @@ function result = run(problem, options)
     end
     generation = generation + 1;
   end
-  result = disyunta.internal.conclude(record, toc(started), model, options);
+  record = confirm(record, 0, model, options);
+  result = disyunta.internal.conclude(record, standings(1:end - 1), toc(started), model, options);
+end
+
+function record = assess(generation, genes, model, options)
+  % Stages 1 to 6, on the population.
+  scores = score(genes, model, options);
+  [order, probability, cumulative] = disyunta.ranking(scores.psi, scores.infeasibility, options);
+  record = struct('generation', generation, 'genes', genes, 'scores', scores, 'order', order, ...
+                  'probability', probability, 'cumulative', cumulative, 'breeding', []);
+end
+
+function [record, model] = confirm(record, tolerance, model, options)
+  % A handle that passed for one of whole batches is checked on the answer alone, and on one other
+  % individual. If it gives them other values, it is called point by point from then on.
+  while any(strcmp({model.calls.reading}, 'batch'))
+    checked = [disyunta.internal.answer(record), 1 + mod(record.generation, options.population)];
+    misread = disyunta.internal.find_misread(record.scores, checked, tolerance, model, options);
+    if isempty(misread)
+      break
+    end
+    [model.calls(misread).reading] = deal('row');
+    record = assess(record.generation, record.genes, model, options);
+  end
 end
 
 function s = score(genes, model, options)
@@ -162,6 +191,49 @@ end
 %!test
 %! r = disyunta.run(problem, setfield(quick, 'callback', @watch));
 %! assert(r.generations, 3);
+
+%!test  # handles for one point give the run of their batch twins, also in a square population
+%! p.variables = struct('name', {'a', 'b'}, 'bounds', [0 4]);
+%! q = p;
+%! [p.maximize, q.maximize] = deal(@(x) x(1) * x(2), @(x) x(:, 1) .* x(:, 2));
+%! p.constraints = {@(x) [1 1; 1 -1] * x - [5; 1]};
+%! q.constraints = {@(x) x(:, 1) + x(:, 2) - 5, @(x) x(:, 1) - x(:, 2) - 1};
+%! p.disjunctions.disjuncts = struct('name', {'y', 'n'}, 'cost', {@(x) max(x), 2});
+%! q.disjunctions.disjuncts = struct('name', {'y', 'n'}, 'cost', {@(x) max(x, [], 2), 2});
+%! for population = [2 10]
+%!   options = setfield(quick, 'population', population);
+%!   assert(rmfield(disyunta.run(p, options), 'seconds'), ...
+%!          rmfield(disyunta.run(q, options), 'seconds'));
+%! end
+
+%!function y = with_trap(x)
+%!  % Right for one point. In a batch, the first point decides for all.
+%!  y = (x(:, 1) - 2).^2 + (abs(x(1) - 2) < 0.02);
+%!endfunction
+%!test  # a handle that is wrong for batches only where the search ends up
+%! p = struct('variables', struct('name', 'x', 'bounds', [0 40]), 'minimize', @with_trap);
+%! model = disyunta.prepare(p);
+%! assert(model.calls.reading, 'batch');
+%! is_true = @(progress) assert(progress.objective, with_trap(progress.x), 1e-9);
+%! r = disyunta.run(p, struct('seed', 1, 'generations', 60, 'callback', is_true));
+%! assert(r.objective, with_trap(r.x));
+%! assert(r.objective, 0.02^2, 1e-3);
+
+%!test  # the display shows the history, and changes nothing
+%! text = evalc('r = disyunta.run(problem, setfield(quick, "display", "iter"));');
+%! assert(r.history, getfield(disyunta.run(problem, quick), 'history'));
+%! assert([r.history.generation(end), r.history.objective(end)], [3, r.objective]);
+%! shown = textscan(text, '%f %s %f %f', 4, 'headerlines', 1);
+%! assert([shown{[1 3]}], [r.history.generation, r.history.objective], 1e-6);
+%! text = evalc('disyunta.run(problem, setfield(quick, "display", "final"));');
+%! assert(regexp(text, ['^feasible: .*  x1 = .*: ', r.selected{1}, '\n$']), 1);
+
+%!test  # the package's help names every function, and other help is as it was
+%! text = help('disyunta');
+%! for file = glob(fullfile(fileparts(which('disyunta.run')), {'[a-z]*.m', '+math/*.m'}))'
+%!   assert(~isempty(strfind(text, nthargout(2, @fileparts, file{1}))));
+%! end
+%! assert(help('disyunta.run'), get_help_text('disyunta.run'));
 
 %!test  # a flat problem stalls
 %! flat = struct('variables', struct('name', 'x', 'bounds', [1 1]), 'maximize', @(x) 4);

@@ -19,6 +19,7 @@
 %   row_norm            'sum'        or 'max', 'probabilistic-sum', 'bounded-sum'
 %   disjunct_norm       'min'        or 'product'
 %   stall               0 (off)      stop after this many generations without improvement
+%   display             'off'        or 'iter', a line for each generation; 'final', a summary
 %   callback            none         @(progress), called after each ranking with the generation
 %                                    and the answer's status, objective and x; true stops the run
 %   observer            none         @(record), given every stage's output for each generation
@@ -44,7 +45,8 @@ function options = settings(options)
            'selection', {'ranking', 'roulette', 'tournament'}
            'crossover_operator', {'one-point', 'two-point', 'uniform', 'half-uniform'}
            'row_norm', {'sum', 'max', 'probabilistic-sum', 'bounded-sum'}
-           'disjunct_norm', {'min', 'product'}};
+           'disjunct_norm', {'min', 'product'}
+           'display', {'off', 'iter', 'final'}};
   hooks = {'callback', 'observer'};
 
   known = [numbers(:, 1)', words(:, 1)', hooks, {'draws'}];

@@ -42,6 +42,7 @@ CASES = [
     (AWKWARD, {"disjunct_norm": "product"}),
     (loads(EXTREMES), {}),
     (loads(IMPOSSIBLE), {}),
+    (ROOT / "tests/thesis/alike.toml", {}),
 ]
 
 

@@ -10,7 +10,10 @@ function [u, stream] = draw(stream, stage)
     end
     % Swapping generators is slow, so draw ahead.
     [fresh, stream.state] = disyunta.internal.uniforms(stream.state, max(missing, 2^14));
-    stream.buffer = [stream.buffer(stream.used + 1:end, 1); fresh];
+    if missing < count
+      fresh = [stream.buffer(stream.used + 1:end, 1); fresh];
+    end
+    stream.buffer = fresh;
     stream.used = 0;
   end
   u = stream.buffer(stream.used + 1:stream.used + count, 1);

@@ -28,6 +28,19 @@ function model = lay_out_genes(variables)
   model.gene_locus = cumsum(~discrete | position == 1);
   weights = merge(discrete, position, 2.^(model.width(owner) - position));
   model.gene_weight = sparse(1:numel(owner), owner, weights);
+  model.gene_parts = split_genes(model);
+end
+
+function parts = split_genes(model)
+  % The genes of up to 100 variables at a time, with their block of gene_weight.
+  parts = struct('first', {}, 'last', {}, 'weight', {});
+  for v = 1:100:numel(model.width)
+    own = v:min(v + 99, numel(model.width));
+    first = model.first_gene(v);
+    last = first + sum(model.width(own)) - 1;
+    parts(end + 1) = struct('first', first, 'last', last, ...
+                            'weight', model.gene_weight(first:last, own));
+  end
 end
 
 function variable = check_variable(given, place)

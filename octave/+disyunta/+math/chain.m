@@ -1,6 +1,6 @@
 % y = disyunta.math.chain(operators, a, b, ...)
 %
-% Combine scalars and columns from left to right, element by element. OPERATORS has one of
+% Combine arrays from left to right, element by element. OPERATORS has one of
 % + - * / for each operand after the first: chain('+-', a, b, c) is (a + b) - c. It serves
 % for sums with more terms than Octave can nest in one expression.
 

@@ -1,7 +1,7 @@
 % y = disyunta.math.real_power(a, b)
 %
-% The C library's pow(a, b) for each element of the scalars or columns A and B. A negative
-% number to a fractional power is NaN, never complex.
+% The C library's pow(a, b) for each element of A and B, which broadcast. A negative number
+% to a fractional power is NaN, never complex.
 
 function y = real_power(a, b)
   % Octave's .^ is plain pow only for operands of one size and bases that are not negative.

@@ -80,6 +80,7 @@ end
 
 function write_result(job, number, result)
   result.feasible = strcmp(result.status, 'feasible');
-  [names, values] = flatten(rmfield(result, {'status', 'selected'}), 'result.');
+  not_tables = intersect(fieldnames(result), {'status', 'selected', 'history'});
+  [names, values] = flatten(rmfield(result, not_tables), 'result.');
   write_tables(job, number, names, values);
 end
