@@ -1,9 +1,12 @@
 """The speed and memory of the thesis method's engines: ``make bench``."""
 
+import argparse
+import json
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping
@@ -11,10 +14,13 @@ from functools import partial
 from pathlib import Path
 
 import disyunta
+from benchmarks.engine_models import job_shop, site_location
 from benchmarks.engine_peers import pygad_ga, pygmo_sga, pymoo_ga
 
 POPULATION = GENERATIONS = 150
 COMMAND = str(Path(sys.executable).with_name("disyunta"))
+ROOT = Path(__file__).parents[1]
+RELEASE = "24550e4"
 
 
 def medians(jobs: Mapping[str, Callable[[int], float]], rounds: int) -> dict[str, float]:
@@ -87,6 +93,43 @@ def scaling() -> None:
         print(f"| {name} | ×{growth['python']:.1f} | ×{memory:.1f} | ×{growth['octave']:.1f} |")
 
 
+def run_tree(tree: Path, problem: Path, engine: str, generations: int) -> tuple[float, object]:
+    """Return the seconds of a search by the code in ``tree``, and its answer."""
+    command = [sys.executable, "-m", "disyunta", "run", str(problem), "--json", "--seed", "1"]
+    command += ["--engine", engine, "--generations", str(generations)]
+    environment = os.environ | {"PYTHONPATH": str(tree / "python")}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    if not done.stdout:
+        sys.exit(done.stderr)
+    result = json.loads(done.stdout)
+    return result["seconds"], [result[key] for key in ("status", "objective", "x", "selected")]
+
+
+def against_release() -> None:
+    """Time whole searches of models of real size, here and in the release from git's history."""
+    models = {
+        "job shop, 30 × 10": job_shop(30, 10),
+        "site location, 100 × 200": site_location(100, 200),
+    }
+    print(f"| model | engine | generations | seconds | {RELEASE}'s | times as fast |")
+    print("|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        release, file = Path(folder), Path(folder, "problem.toml")
+        archive = subprocess.check_output(["git", "archive", RELEASE, "python", "octave"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        for name, problem in models.items():
+            problem.save(file)
+            for engine, generations, rounds in (("python", 50, 3), ("octave", 30, 1)):
+                trees = [ROOT, release] * rounds
+                runs = [run_tree(tree, file, engine, generations) for tree in trees]
+                seconds, answers = zip(*runs, strict=True)
+                if any(answer != answers[0] for answer in answers):
+                    sys.exit(f"{name}: the {engine} engine's answer is not the release's")
+                now, then = statistics.median(seconds[0::2]), statistics.median(seconds[1::2])
+                cells = f"{generations} | {now:.1f} | {then:.1f} | {then / now:.1f}"
+                print(f"| {name} | {engine.title()} | {cells} |", flush=True)
+
+
 def process_seconds(command: list[str], seed: int) -> float:
     start = time.perf_counter()
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
@@ -111,6 +154,10 @@ def whole_processes() -> None:
 
 if __name__ == "__main__":
     # A child's peak memory starts from its parent's, so that is measured while this one is small.
-    for part in (whole_processes, against_peers, scaling):
-        part()
+    parts = {f.__name__: f for f in (whole_processes, against_peers, against_release, scaling)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, help="run one part")
+    only = parser.parse_args().only
+    for name in [only] if only else parts:
+        parts[name]()
         print(flush=True)
