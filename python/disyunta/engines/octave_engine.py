@@ -35,7 +35,8 @@ class Job:
         overlay: Overlay | None = None,
         timeout: float | None = None,
     ) -> None:
-        self._code = problem_code(model, "disyunta_problem", readable=False)
+        families = _takes_families(overlay)
+        self._code = problem_code(model, "disyunta_problem", readable=False, families=families)
         check_size(model, options)
         self.prepared = Prepared(model)  # refuses logic that is contradictory or too large
         self._options = options
@@ -102,6 +103,12 @@ def _refusals_as_bad_input() -> Iterator[None]:
         if error.identifier != "disyunta:input":
             raise
         raise InputError(str(error).partition(": ")[2].splitlines()[0]) from None
+
+
+def _takes_families(overlay: Overlay | None) -> bool:
+    """Whether ``prepare`` knows ``problem.families``; a user's copy of release 0.1.0 does not."""
+    theirs = overlay and overlay.folder / "+disyunta" / "prepare.m"
+    return not (theirs and theirs.is_file()) or b"families" in theirs.read_bytes()
 
 
 def _allowance(prepared: Prepared, options: Options) -> float:

@@ -6,9 +6,9 @@ bit, and which routine runs depends on the processor. Octave calls the C library
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 TINY = math.ulp(0.0)
+NOUGHT = np.zeros(())  # a ufunc takes an array faster than a float
+_FEW_TERMS = 4
 _LAST_FINITE_EXP = 709.782712893384
 
 
@@ -32,15 +34,30 @@ def round_share(value: float) -> int:
     return whole + (value - whole >= 0.5)
 
 
-def sum_in_order(first: Any, terms: Iterable[Any]) -> Any:
-    """Add ``terms`` to ``first`` one at a time. NumPy's own sums pair their terms up."""
-    return reduce(np.add, terms, first)
+def sum_in_order(terms: Floats, first: Floats | None = None) -> Floats:
+    """Add up ``first``, if it is given, ``terms[0]``, ``terms[1]`` and so on, one at a time."""
+    if len(terms) > _FEW_TERMS and terms.size > len(terms):
+        # NumPy's sum keeps this order, except along an axis that is contiguous in memory.
+        table = terms if first is None else np.concatenate((first[None], terms))
+        return np.add.reduce(np.ascontiguousarray(table), initial=-0.0)  # -0 + a is always a
+    total = first
+    for index in range(len(terms)):  # an array is slow to iterate to its end
+        total = terms[index] if total is None else total + terms[index]
+    return cast(Floats, total)
 
 
-def pick(table: Floats, rows: Indices) -> list[Floats]:
+def pick(table: Floats, rows: Indices) -> Floats:
     """For each line of ``rows``, return ``table[line[j], j]`` over all the columns j."""
-    picked = table[rows, np.arange(table.shape[1])]
-    return [picked[line] for line in range(len(rows))]  # an array is slow to iterate to its end
+    return table[rows, np.arange(table.shape[1])]
+
+
+def as_index(positions: Sequence[int]) -> slice | Indices:
+    """Return ``positions`` as a slice if they rise evenly, since a slice copies nothing."""
+    first, last = positions[0], positions[-1]
+    step = positions[1] - first if len(positions) > 1 else 1
+    if step > 0 and list(positions) == list(range(first, last + 1, step)):
+        return slice(first, last + 1, step)
+    return np.array(positions)
 
 
 def _from_c(

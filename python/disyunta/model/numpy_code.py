@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import OPERATORS, Floats
+from disyunta.model.arithmetic import OPERATORS, Floats, as_index, sum_in_order
+from disyunta.model.families import Columns, Constants, Family, Sum
 from disyunta.model.printer import function_name
 from disyunta.model.tree import Chain, External, Node, Number, Var, is_square
 
@@ -21,12 +22,52 @@ def compile_expression(node: Node, columns: Mapping[str, int]) -> Evaluator:
     A constant expression gives a scalar either way. Undefined values come out as NaN or infinity;
     call it under ``np.errstate(all="ignore")``.
     """
+    return _compile(node, lambda name: itemgetter(columns[name]))
+
+
+def compile_family(family: Family) -> Evaluator:
+    """Return a function of ``x``, a row for each variable, with a row for each member.
+
+    Its result has one column if the members are constants.
+    """
+
+    def variable(name: str) -> Evaluator:
+        slot = family.slots[name]
+        if isinstance(slot, Columns):
+            return itemgetter(as_index(slot.indices))
+        if isinstance(slot, Constants):
+            values = np.array(slot.values)[:, None]
+            return lambda x: values
+        return _long_sum(slot, family.size)
+
+    return _compile(family.template, variable)
+
+
+def _long_sum(slot: Sum, count: int) -> Evaluator:
+    parts = [(as_index(terms.places), compile_family(terms.family)) for terms in slot.terms]
+
+    def total(x: Any) -> Floats:
+        blocks = [(places, part(x)) for places, part in parts]
+        if len(blocks) == 1:
+            return sum_in_order(blocks[0][1].reshape(slot.length, count, -1))
+        terms = np.empty((slot.length, count, x.shape[1]))
+        for places, block in blocks:
+            terms[places] = block.reshape(-1, count, block.shape[1])
+        return sum_in_order(terms)
+
+    return total
+
+
+def _compile(node: Node, variable: Callable[[str], Evaluator]) -> Evaluator:
     if isinstance(node, Var):
-        return itemgetter(columns[node.name])
+        return variable(node.name)
     if isinstance(node, Number):
         constant = np.array(node.value)  # a ufunc takes an array faster than a float
         return lambda x: constant
-    args = [compile_expression(arg, columns) for arg in node.args]
+    if isinstance(node, Chain) and node.ops[-1] == "-" and _is_plus_zero(node.args[-1]):
+        # Many a constraint ends so, and a - 0 is a, to the bit.
+        return _chain(node.ops[:-1], [_compile(arg, variable) for arg in node.args[:-1]])
+    args = [_compile(arg, variable) for arg in node.args]
     if isinstance(node, External):
         return lambda x: call_external(node, [arg(x) for arg in args])
     if isinstance(node, Chain):
@@ -38,9 +79,15 @@ def compile_expression(node: Node, columns: Mapping[str, int]) -> Evaluator:
     return lambda x: function(*[arg(x) for arg in args])
 
 
+def _is_plus_zero(node: Node) -> bool:
+    return isinstance(node, Number) and node.value == 0 and math.copysign(1, node.value) > 0
+
+
 def _chain(ops: str, args: list[Evaluator]) -> Evaluator:
     first = args[0]
     steps = [(OPERATORS[op], arg) for op, arg in zip(ops, args[1:], strict=True)]
+    if not steps:
+        return first
     if len(steps) == 1:
         operator, second = steps[0]
         return lambda x: operator(first(x), second(x))

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
 
 from disyunta.errors import InputError
+from disyunta.model.families import Columns, Constants, Family, alike, gather, has_long_sum
 from disyunta.model.frozen import DEFAULT_DECIMALS, Model, Variable
 from disyunta.model.printer import expression_text, logic_text, number_text, row_text
 from disyunta.model.tree import (
@@ -15,7 +16,6 @@ from disyunta.model.tree import (
     Node,
     Number,
     Proposition,
-    Row,
     Var,
     is_square,
 )
@@ -34,23 +34,25 @@ _TAKEN = re.compile(
 _SIGNS = {"+": " + ", "-": " - ", "*": " .* ", "/": " ./ "}
 # Octave evaluates a + b + … by recursion, so a long chain is handed to a loop.
 _LONGEST_CHAIN = 200
+# Fewer expressions of one shape than this keep a handle each, which is easier to read.
+_SMALLEST_FAMILY = 16
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 
 
-def expression_code(node: Node, columns: Mapping[str, int], binding: int = _SUM) -> str:
-    """Return Octave code for ``node`` over the matrix ``x``. It holds no text of the user's."""
+def expression_code(node: Node, variable: Callable[[str], str], binding: int = _SUM) -> str:
+    """Return Octave code for ``node``, given that of each variable. It holds no user's text."""
     own = _ATOM
     if isinstance(node, Var):
-        code = f"x(:, {columns[node.name] + 1})"
+        code = variable(node.name)
     elif isinstance(node, Number):
         code = _number(node.value)
         own = _SIGNED if code.startswith("-") else _ATOM
     elif isinstance(node, Chain) and len(node.args) > _LONGEST_CHAIN:
-        terms = [expression_code(arg, columns) for arg in node.args]
+        terms = [expression_code(arg, variable) for arg in node.args]
         code = f"disyunta.math.chain('{node.ops}', {', '.join(terms)})"
     elif isinstance(node, Chain):
         own = _SUM if node.is_sum else _PRODUCT
-        first, *rest = [expression_code(arg, columns, own + 1) for arg in node.args]
+        first, *rest = [expression_code(arg, variable, own + 1) for arg in node.args]
         code = first + "".join(_SIGNS[op] + arg for op, arg in zip(node.ops, rest, strict=True))
     elif not isinstance(node, Call):
         raise InputError(
@@ -58,22 +60,67 @@ def expression_code(node: Node, columns: Mapping[str, int], binding: int = _SUM)
             " use the Python engine, or write it as an expression"
         )
     elif node.function == "neg":
-        own, code = _SIGNED, "-" + expression_code(node.args[0], columns, _POWER)
+        own, code = _SIGNED, "-" + expression_code(node.args[0], variable, _POWER)
     elif is_square(node):
-        own, code = _POWER, expression_code(node.args[0], columns, _ATOM) + " .^ 2"
+        own, code = _POWER, expression_code(node.args[0], variable, _ATOM) + " .^ 2"
     else:
-        args = [expression_code(arg, columns) for arg in node.args]
+        args = [expression_code(arg, variable) for arg in node.args]
         code = f"{_OWN_FUNCTIONS.get(node.function, node.function)}({', '.join(args)})"
     return code if own >= binding else f"({code})"
 
 
-def problem_code(model: Model, function: str, *, readable: bool) -> str:
+def problem_code(model: Model, function: str, *, readable: bool, families: bool = True) -> str:
     """Return a function file named ``function`` that builds ``model``.
 
     A ``readable`` file has the user's names, as strings, and each row as a comment. Otherwise there
-    is nothing of the user's in it but numbers.
+    is nothing of the user's in it but numbers. Without ``families``, every expression has a handle.
     """
-    return _Writer(model, readable).file(function)
+    return _Writer(model, readable).file(function, families)
+
+
+class _FamilyWriter:
+    """Writes a family as a handle of the points ``x`` and the members ``n``, and its tables.
+
+    ``j`` holds the variables and ``c`` the numbers, a row for each member. Each long sum has a
+    table of the order of its terms.
+    """
+
+    def __init__(self, family: Family) -> None:
+        self.size = family.size
+        self.tables: dict[str, list[list[str]]] = {"j": [], "c": []}
+        self.handle = "@(x, n) " + self.code(family)
+
+    def lines(self) -> list[str]:
+        return [
+            f"{name} = [{'; '.join(map(', '.join, zip(*columns, strict=True)))}];"
+            for name, columns in self.tables.items()
+            if columns
+        ]
+
+    def code(self, family: Family) -> str:
+        def variable(name: str) -> str:
+            slot = family.slots[name]
+            if isinstance(slot, Columns):
+                return f"x(:, {self.store('j', [str(index + 1) for index in slot.indices])})"
+            if isinstance(slot, Constants):
+                return self.store("c", list(map(_number, slot.values))) + "(:)'"
+            places = [place for terms in slot.terms for place in terms.places]
+            order = sorted(range(slot.length), key=places.__getitem__)
+            width = f"numel(n) * {family.size // self.size}".removesuffix(" * 1")
+            blocks = ", ".join(self.code(terms.family) for terms in slot.terms)
+            table = f"order{len(self.tables) - 1}"
+            self.tables[table] = [[str(index + 1)] for index in order]
+            return f"disyunta.math.total(size(x, 1), {width}, {table}, {blocks})"
+
+        return expression_code(family.template, variable)
+
+    def store(self, table: str, entries: list[str]) -> str:
+        """Add entries to a table, a member at a time, and return the code that reads them."""
+        columns = self.tables[table]
+        first = len(columns) + 1
+        columns += [entries[at : at + self.size] for at in range(0, len(entries), self.size)]
+        span = first if first == len(columns) else f"{first}:{len(columns)}"
+        return f"{table}(n, {span})"
 
 
 class _Writer:
@@ -81,24 +128,30 @@ class _Writer:
         self.model = model
         self.readable = readable
         self.lines: list[str] = []
+        # The objective, the rows and the costs, and the code for those that a family computes.
+        self.nodes = [model.objective, *(row.difference for row in model.rows)]
+        self.nodes += [disjunct.cost for disjunct in model.disjuncts]
+        self.members: dict[int, str] = {}
 
-    def file(self, function: str) -> str:
+    def file(self, function: str, families: bool) -> str:
         model = self.model
         self.comment(
             f"The disjunctive program {model.name}. Solve it with disyunta.run({function}())."
         )
         self.comment(
-            "Each handle takes a matrix x with a point in each row; a row holds where it is <= 0."
+            "Each handle takes a matrix x with a point in each row; a constraint holds at <= 0."
         )
         self.lines.append(f"problem.name = {self.name(model.name, 'problem')};")
         self.lines.append("")
         for j, variable in enumerate(model.variables, 1):
             self.lines.append(f"problem.variables{{{j}}} = struct({self.variable(variable, j)});")
+        if families and not model.has_functions:
+            self.families()
         self.lines.append("")
         self.comment(expression_text(model.objective))
         sense = "maximize" if model.maximize else "minimize"
-        self.lines.append(f"problem.{sense} = {self.handle(model.objective)};")
-        self.rows("problem", model.constraints)
+        self.lines.append(f"problem.{sense} = {self.handle(0)};")
+        self.rows("problem", model.blocks[0])
         for d, (disjunction, span) in enumerate(
             zip(model.disjunctions, model.spans, strict=True), 1
         ):
@@ -136,23 +189,46 @@ class _Writer:
             fields["decimals"] = str(variable.decimals)
         return ", ".join(f"'{key}', {value}" for key, value in fields.items())
 
-    def handle(self, node: Node) -> str:
-        return "@(x) " + expression_code(node, self.model.columns)
+    def families(self) -> None:
+        """Write the expressions that gain from it as families."""
+        number = 0
+        for indices in alike(self.nodes):
+            first = self.nodes[indices[0]]
+            is_large = len(indices) >= _SMALLEST_FAMILY or has_long_sum(first)
+            if is_large and not isinstance(first, Number):
+                number += 1
+                self.family(number, indices)
 
-    def rows(self, owner: str, rows: tuple[Row, ...]) -> None:
-        for index, row in enumerate(rows, 1):
-            handle = self.handle(row.difference)
+    def family(self, number: int, indices: list[int]) -> None:
+        members = [self.nodes[index] for index in indices]
+        writer = _FamilyWriter(gather(members, self.model.columns))
+        self.lines.append("")
+        self.comment(f"Family {number}: {len(members)} like {expression_text(members[0])[:60]}")
+        self.lines += [*writer.lines(), f"problem.families{{{number}}} = {writer.handle};"]
+        for member, index in enumerate(indices, 1):
+            self.members[index] = f"struct('family', {number}, 'member', {member})"
+
+    def handle(self, index: int) -> str:
+        columns = self.model.columns
+        return self.members.get(index) or "@(x) " + expression_code(
+            self.nodes[index], lambda name: f"x(:, {columns[name] + 1})"
+        )
+
+    def rows(self, owner: str, block: range) -> None:
+        for index, r in enumerate(block, 1):
+            row, handle = self.model.rows[r], self.handle(1 + r)
             code = f"disyunta.equality({handle})" if row.sense == "==" else handle
             self.comment(row_text(row))
             self.lines.append(f"{owner}.constraints{{{index}}} = {code};")
 
     def disjunct(self, k: int) -> None:
-        name, rows, cost = self.model.disjuncts[k]
+        name, _, cost = self.model.disjuncts[k]
         self.lines += ["", f"disjunct = struct('name', {self.proposition(name)});"]
-        self.rows("disjunct", rows)
+        self.rows("disjunct", self.model.blocks[1 + k])
         if not isinstance(cost, Number) or cost.name:
             self.comment(expression_text(cost))
-        code = _number(cost.value) if isinstance(cost, Number) else self.handle(cost)
+        index = 1 + len(self.model.rows) + k
+        code = _number(cost.value) if isinstance(cost, Number) else self.handle(index)
         self.lines.append(f"disjunct.cost = {code};")
 
     def proposition(self, proposition: Proposition) -> str:

@@ -39,10 +39,9 @@ def crossover(
 
 def _after_cuts(draws: Floats, cuts: int, encoding: Encoding) -> Indices:
     """Return the bits after one cut in each variable, or between two."""
-    gaps = encoding.genes - 1
 
     def tail(u: Floats) -> Indices:
-        return (1 << (gaps - (u * gaps).astype(np.int64))) - 1
+        return encoding.longest_tail >> (u * encoding.gaps).astype(np.int64)
 
     first = draws[0::cuts]
     exchanged = tail(first) if cuts == 1 else tail(first) ^ tail(draws[1::cuts])

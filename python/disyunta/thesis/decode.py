@@ -9,7 +9,9 @@ from disyunta.thesis.prepare import Prepared
 def decode(genes: Indices, model: Prepared) -> Floats:
     """Return the variables' values (eq. 4.4)."""
     encoding = model.encoding
-    x = encoding.lower + encoding.step * genes
+    x = genes.astype(float)
+    x *= encoding.step
+    x += encoding.lower
     np.minimum(x, encoding.upper, out=x)
     if encoding.whole.size:
         x[encoding.whole] = round_half_away(x[encoding.whole])

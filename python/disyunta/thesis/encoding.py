@@ -9,6 +9,7 @@ from disyunta.model.arithmetic import Floats, Indices, Mask
 from disyunta.model.frozen import Variable
 
 MAX_GENES = 52
+_CHUNK_CELLS = 1 << 16  # what the processor's cache holds
 
 
 def gene_count(variable: Variable) -> int:
@@ -40,6 +41,9 @@ class Encoding:
             )
         counts = [gene_count(variable) for variable in variables]
         self.genes = np.array(counts)[:, None]
+        # A cut falls in one of the gaps between genes, and all but the first gene can follow it.
+        self.gaps = self.genes - 1.0
+        self.longest_tail = (1 << (self.genes - 1)) - 1
         self.length = sum(counts)
         self.lower = np.array([[v.lower] for v in variables])
         self.upper = np.array([[v.upper] for v in variables])
@@ -70,7 +74,11 @@ class Encoding:
 
     def bits(self, flags: Mask) -> Indices:
         """Return, for each variable and individual, the bits of the flagged loci (a row each)."""
-        bits = np.add.reduceat(flags * self.locus_bits, self.first_locus, axis=1)
+        bits = np.empty((len(flags), len(self.genes)), dtype=np.int64)
+        height = max(_CHUNK_CELLS // self.loci, 1)
+        for start in range(0, len(flags), height):
+            part = slice(start, start + height)
+            np.add.reduceat(flags[part] * self.locus_bits, self.first_locus, axis=1, out=bits[part])
         return np.ascontiguousarray(bits.T)
 
     def unpack(self, codes: Indices) -> Mask:

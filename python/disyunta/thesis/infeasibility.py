@@ -7,13 +7,14 @@ import numpy as np
 
 from disyunta.model.arithmetic import TINY, Floats, Indices, pick, sum_in_order
 from disyunta.thesis.options import Options
-from disyunta.thesis.prepare import Linked, Prepared, Stretch
+from disyunta.thesis.prepare import Linked, Prepared
 
-_ROW_NORMS: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "sum": np.add,
-    "max": np.maximum,
-    "probabilistic-sum": lambda a, b: (a + b) - a * b,
-    "bounded-sum": lambda a, b: np.minimum(a + b, 1.0),
+# Each joins the rows along the first axis. None is negative, so a sum that reaches 1 stays there.
+_ROW_NORMS: dict[str, Callable[[Floats], Floats]] = {
+    "sum": sum_in_order,
+    "max": np.maximum.reduce,
+    "probabilistic-sum": lambda rows: reduce(lambda a, b: (a + b) - a * b, rows),
+    "bounded-sum": lambda rows: np.minimum(sum_in_order(rows), 1.0),
 }
 _CHUNK_CELLS = 1 << 18
 
@@ -25,38 +26,39 @@ def infeasibility(
     batch = normalized.shape[1]
     join = _ROW_NORMS[options.row_norm]
     sums = np.zeros((1 + len(costs), batch))
-    for index, block in model.blocks:
-        sums[index] = reduce(join, [normalized[row] for row in block])
+    for blocks, rows in model.blocks:
+        sums[blocks] = join(normalized.take(rows, axis=0))
     values = sums[1:]
 
     chosen = np.empty((len(model.model.disjunctions), batch), dtype=np.int64)
-    for stretch in model.stretches:
-        chosen[stretch.disjunctions] = _choose_alone(values, costs, stretch, model)
+    for disjunctions, disjuncts in model.disjunctions:
+        chosen[disjunctions] = _choose_alone(values, costs, disjuncts, model)
     for group in model.linked:
         chosen[group.disjunctions] = _choose_together(values, costs, group, model)
 
     taken = pick(values, chosen)
     if options.disjunct_norm == "product":
         taken = _products(values, taken, model)
-    return sum_in_order(sums[0], taken), chosen, sums
+    return sum_in_order(taken, first=sums[0]), chosen, sums
 
 
-def _choose_alone(values: Floats, costs: Floats, stretch: Stretch, model: Prepared) -> Indices:
-    """Return each disjunction's best disjunct for each individual."""
-    disjuncts = stretch.disjuncts
+def _choose_alone(values: Floats, costs: Floats, disjuncts: Indices, model: Prepared) -> Indices:
+    """Return, for each column of ``disjuncts``, the best for each individual."""
+    rivals = values.take(disjuncts, axis=0)
     if model.varying_costs:
-        best = _least(values.take(disjuncts, axis=0), costs.take(disjuncts, axis=0), model)
+        best = _least(rivals, costs.take(disjuncts, axis=0), model)
     else:  # the disjuncts stand in order of cost, so the first of least value wins its ties
-        best = values.take(disjuncts, axis=0).argmin(axis=1)
-    return disjuncts.take(best + stretch.starts)
+        best = rivals[1] < rivals[0] if len(rivals) == 2 else rivals.argmin(axis=0)
+    count = disjuncts.shape[1]
+    return disjuncts.take(best if count == 1 else best * count + np.arange(count)[:, None])
 
 
 def _least(values: Floats, costs: Floats, model: Prepared) -> Indices:
-    """Along the last axis but one, find the least value, then the best cost, then the first."""
+    """Along the first axis, find the least value, then the best cost, then the first."""
     key = np.empty(values.shape, dtype=complex)  # complex numbers compare part by part
     key.real = values
     key.imag = np.where(np.isfinite(costs), -costs if model.model.maximize else costs, np.inf)
-    least: Indices = key.argmin(axis=-2)
+    least: Indices = key.argmin(axis=0)
     return least
 
 
@@ -66,17 +68,18 @@ def _choose_together(values: Floats, costs: Floats, group: Linked, model: Prepar
     width = max(_CHUNK_CELLS // group.selections.shape[1], 1)
     for start in range(0, values.shape[1], width):
         totals = [
-            sum_in_order(0.0, (part.take(k, axis=0) for k in group.selections))
+            reduce(np.add, (part.take(k, axis=0) for k in group.selections))
             for part in (values[:, start : start + width], costs[:, start : start + width])
         ]
         best.append(_least(totals[0], totals[1], model))
     return group.selections[:, np.concatenate(best)]
 
 
-def _products(values: Floats, taken: list[Floats], model: Prepared) -> list[Floats]:
+def _products(values: Floats, taken: Floats, model: Prepared) -> Floats:
     """Join each disjunction's disjuncts by their product, which is 0 only if the taken one is."""
-    products = []
-    for span, own in zip(model.model.spans, taken, strict=True):
-        product = reduce(np.multiply, [np.where(values[k] >= own, values[k], 1.0) for k in span])
-        products.append(np.where(own == 0.0, 0.0, np.maximum(product, TINY)))
-    return products
+    products = np.empty_like(taken)
+    for disjunctions, disjuncts in model.disjunctions:
+        factors = values.take(np.sort(disjuncts, axis=0), axis=0)
+        factors = np.where(factors >= taken[disjunctions], factors, 1.0)
+        products[disjunctions] = reduce(np.multiply, factors)
+    return np.where(taken == 0.0, 0.0, np.maximum(products, TINY))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import TINY, Floats
+from disyunta.model.arithmetic import NOUGHT, TINY, Floats
 
 
 def normalize(rows: Floats) -> Floats:
@@ -11,13 +11,9 @@ def normalize(rows: Floats) -> Floats:
     if np.count_nonzero(defined) < defined.size:
         # An undefined value stands in as 0, which cannot be the maximum of a violated row.
         return np.where(defined, normalize(np.where(defined, rows, 0.0)), 1.0)
-    normalized = divide_by_largest(rows)
-    np.maximum(normalized, 0.0, out=normalized)
-    np.abs(normalized, out=normalized)  # the maximum of -0 and 0 may be either
-    violated = rows > 0.0
-    if np.count_nonzero(normalized > 0.0) < np.count_nonzero(violated):
-        normalized[violated & (normalized == 0.0)] = TINY
-    return normalized
+    # Only a violation counts, and where there is one the row's maximum is positive.
+    shares = rows / np.maximum.reduce(rows, axis=1, keepdims=True)
+    return np.where(rows > NOUGHT, np.fmax(shares, TINY, out=shares), NOUGHT)
 
 
 def divide_by_largest(rows: Floats) -> Floats:

@@ -1,20 +1,23 @@
 """What the stages need to know of a problem, worked out once for a run."""
 
-from itertools import groupby
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.arithmetic import Indices, as_index
+from disyunta.model.families import alike, gather, has_long_sum
 from disyunta.model.frozen import Model
 from disyunta.model.logic import linked_groups, valid_selections
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.tree import Number
+from disyunta.model.numpy_code import Evaluator, compile_expression, compile_family
+from disyunta.model.tree import Node, Number
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options
 
 MAX_CELLS = 100_000_000
+# Fewer expressions are quicker one by one, and the arrays of more outgrow the processor's cache.
+_SMALLEST_FAMILY, _LARGEST_FAMILY = 6, 512
 
 
 class Linked(NamedTuple):
@@ -24,15 +27,11 @@ class Linked(NamedTuple):
     selections: Indices
 
 
-class Stretch(NamedTuple):
-    """Consecutive disjunctions of one size, which a stage can treat as one array.
+class Alike(NamedTuple):
+    """Lists of one length, to be treated as one array: their places, and a column for each."""
 
-    ``disjuncts`` has a row for each, which begins at ``starts`` when the array is laid flat.
-    """
-
-    disjunctions: slice
-    disjuncts: Indices
-    starts: Indices
+    places: slice | Indices
+    items: Indices
 
 
 class Prepared:
@@ -41,22 +40,22 @@ class Prepared:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.encoding = Encoding(model.variables)
-        self.objective = compile_expression(model.objective, model.columns)
-        self.rows = [compile_expression(row.difference, model.columns) for row in model.rows]
         self.equalities = np.flatnonzero([row.sense == "==" for row in model.rows])
         costs = [disjunct.cost for disjunct in model.disjuncts]
-        self.fixed_costs = np.array([c.value if isinstance(c, Number) else 0.0 for c in costs])[
-            :, None
-        ]
-        self.varying_costs = [
-            (k, compile_expression(cost, model.columns))
-            for k, cost in enumerate(costs)
-            if not isinstance(cost, Number)
-        ]
-        self.blocks = [(index, block) for index, block in enumerate(model.blocks) if block]
+        fixed = [cost.value if isinstance(cost, Number) else 0.0 for cost in costs]
+        self.fixed_costs = np.array(fixed)[:, None]
+        varying = {k: cost for k, cost in enumerate(costs) if not isinstance(cost, Number)}
+        rows = {r: row.difference for r, row in enumerate(model.rows)}
+        self.objective = _compile({0: model.objective}, model.columns)[0][1]
+        self.rows = _compile(rows, model.columns)
+        self.varying_costs = _compile(varying, model.columns)
+
+        self.blocks = _by_length(model.blocks)
         # Where all costs are fixed, a disjunction's disjuncts are put in order of cost once.
-        sign = 0 if self.varying_costs else -1 if model.maximize else 1
-        self.stretches = _stretches(model.spans, sign * self.fixed_costs[:, 0])
+        sign = 0 if varying else -1 if model.maximize else 1
+        self.disjunctions = _by_length(
+            sorted(span, key=lambda k: sign * fixed[k]) for span in model.spans
+        )
         self.linked = [
             Linked(np.array(group.disjunctions), valid_selections(model, group))
             for group in linked_groups(model)
@@ -78,12 +77,29 @@ def check_size(model: Model, options: Options) -> None:
             )
 
 
-def _stretches(spans: tuple[range, ...], precedence: Floats) -> list[Stretch]:
-    stretches = []
-    start = 0
-    for size, alike in groupby(spans, len):
-        disjuncts = np.array([sorted(span, key=precedence.item) for span in alike])
-        starts = np.arange(0, disjuncts.size, size)[:, None]
-        stretches.append(Stretch(slice(start, start + len(disjuncts)), disjuncts, starts))
-        start += len(disjuncts)
-    return stretches
+def _compile(
+    nodes: Mapping[int, Node], columns: Mapping[str, int]
+) -> list[tuple[int | slice | Indices, Evaluator]]:
+    """Return functions that compute ``nodes`` between them, each with the places that it fills."""
+    places = list(nodes)
+    compiled: list[tuple[int | slice | Indices, Evaluator]] = []
+    for indices in alike(nodes.values()):
+        for start in range(0, len(indices), _LARGEST_FAMILY):
+            own = [places[index] for index in indices[start : start + _LARGEST_FAMILY]]
+            members = [nodes[place] for place in own]
+            if len(own) >= _SMALLEST_FAMILY or has_long_sum(members[0]):
+                compiled.append((as_index(own), compile_family(gather(members, columns))))
+            else:
+                compiled += [(place, compile_expression(nodes[place], columns)) for place in own]
+    return compiled
+
+
+def _by_length(lists: Iterable[Sequence[int]]) -> list[Alike]:
+    groups: dict[int, dict[int, Sequence[int]]] = {}
+    for place, items in enumerate(lists):
+        if items:
+            groups.setdefault(len(items), {})[place] = items
+    return [
+        Alike(as_index(list(group)), np.array(list(group.values())).T.copy())
+        for group in groups.values()
+    ]
