@@ -8,6 +8,10 @@ function values = call_by_point(call, x)
       returned = cellfun(call.handle, num2cell(x, 2), 'UniformOutput', false);
     end
   catch failure
+    if strcmp(call.reading, 'either')
+      values = disyunta.internal.call_by_point(setfield(call, 'reading', 'column'), x);
+      return
+    end
     disyunta.internal.refuse('%s failed on one point: %s', call.place, failure.message);
   end
 
