@@ -7,7 +7,7 @@ import numpy as np
 
 from disyunta.model.arithmetic import TINY, Floats, Indices, pick, sum_in_order
 from disyunta.thesis.options import Options
-from disyunta.thesis.prepare import Linked, Prepared
+from disyunta.thesis.prepare import Alike, Linked, Prepared
 
 # Each joins the rows along the first axis. None is negative, so a sum that reaches 1 stays there.
 _ROW_NORMS: dict[str, Callable[[Floats], Floats]] = {
@@ -26,31 +26,37 @@ def infeasibility(
     batch = normalized.shape[1]
     join = _ROW_NORMS[options.row_norm]
     sums = np.zeros((1 + len(costs), batch))
-    for blocks, rows in model.blocks:
-        sums[blocks] = join(normalized.take(rows, axis=0))
+    for blocks in model.blocks:
+        sums[blocks.places] = join(blocks.gather(normalized))
     values = sums[1:]
 
-    chosen = np.empty((len(model.model.disjunctions), batch), dtype=np.int64)
-    for disjunctions, disjuncts in model.disjunctions:
-        chosen[disjunctions] = _choose_alone(values, costs, disjuncts, model)
+    taken = np.empty((len(model.model.disjunctions), batch))
+    chosen = np.empty(taken.shape, dtype=np.int64)
+    for alike in model.disjunctions:
+        chosen[alike.places], taken[alike.places] = _choose_alone(values, costs, alike, model)
     for group in model.linked:
-        chosen[group.disjunctions] = _choose_together(values, costs, group, model)
+        chosen[group.disjunctions] = together = _choose_together(values, costs, group, model)
+        taken[group.disjunctions] = pick(values, together)
 
-    taken = pick(values, chosen)
     if options.disjunct_norm == "product":
         taken = _products(values, taken, model)
     return sum_in_order(taken, first=sums[0]), chosen, sums
 
 
-def _choose_alone(values: Floats, costs: Floats, disjuncts: Indices, model: Prepared) -> Indices:
-    """Return, for each column of ``disjuncts``, the best for each individual."""
-    rivals = values.take(disjuncts, axis=0)
+def _choose_alone(
+    values: Floats, costs: Floats, alike: Alike, model: Prepared
+) -> tuple[Indices, Floats]:
+    """Return each disjunction's best disjunct for each individual, and its value."""
+    rivals = alike.gather(values)
     if model.varying_costs:
-        best = _least(rivals, costs.take(disjuncts, axis=0), model)
+        best = _least(rivals, alike.gather(costs), model)
     else:  # the disjuncts stand in order of cost, so the first of least value wins its ties
         best = rivals[1] < rivals[0] if len(rivals) == 2 else rivals.argmin(axis=0)
-    count = disjuncts.shape[1]
-    return disjuncts.take(best if count == 1 else best * count + np.arange(count)[:, None])
+    count = alike.items.shape[1]
+    if count > 1:  # where each disjunction's best is, with the items laid flat
+        best = best * count
+        best += np.arange(count)[:, None]
+    return alike.items.take(best), np.minimum.reduce(rivals)
 
 
 def _least(values: Floats, costs: Floats, model: Prepared) -> Indices:
@@ -78,8 +84,8 @@ def _choose_together(values: Floats, costs: Floats, group: Linked, model: Prepar
 def _products(values: Floats, taken: Floats, model: Prepared) -> Floats:
     """Join each disjunction's disjuncts by their product, which is 0 only if the taken one is."""
     products = np.empty_like(taken)
-    for disjunctions, disjuncts in model.disjunctions:
-        factors = values.take(np.sort(disjuncts, axis=0), axis=0)
-        factors = np.where(factors >= taken[disjunctions], factors, 1.0)
-        products[disjunctions] = reduce(np.multiply, factors)
+    for alike in model.disjunctions:
+        factors = values.take(np.sort(alike.items, axis=0), axis=0)
+        factors = np.where(factors >= taken[alike.places], factors, 1.0)
+        products[alike.places] = reduce(np.multiply, factors)
     return np.where(taken == 0.0, 0.0, np.maximum(products, TINY))

@@ -11,9 +11,13 @@ def normalize(rows: Floats) -> Floats:
     if np.count_nonzero(defined) < defined.size:
         # An undefined value stands in as 0, which cannot be the maximum of a violated row.
         return np.where(defined, normalize(np.where(defined, rows, 0.0)), 1.0)
-    # Only a violation counts, and where there is one the row's maximum is positive.
-    shares = rows / np.maximum.reduce(rows, axis=1, keepdims=True)
-    return np.where(rows > NOUGHT, np.fmax(shares, TINY, out=shares), NOUGHT)
+    # Only a violation counts, and where there is one the row's maximum is at least TINY.
+    shares = rows / np.maximum.reduce(rows, axis=1, keepdims=True, initial=TINY)
+    # Read as integers, TINY is 1, +0 is 0, and -0 and all below it are negative. So one maximum
+    # lifts each violation to at least TINY, and turns the rest into +0.
+    bits = shares.view(np.int64)
+    np.maximum(bits, rows > NOUGHT, out=bits)
+    return shares
 
 
 def divide_by_largest(rows: Floats) -> Floats:

@@ -1,12 +1,12 @@
 """What the stages need to know of a problem, worked out once for a run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Indices, as_index
+from disyunta.model.arithmetic import Floats, Indices, as_index
 from disyunta.model.families import alike, gather, has_long_sum
 from disyunta.model.frozen import Model
 from disyunta.model.logic import linked_groups, valid_selections
@@ -16,8 +16,8 @@ from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options
 
 MAX_CELLS = 100_000_000
-# Fewer expressions are quicker one by one, and the arrays of more outgrow the processor's cache.
-_SMALLEST_FAMILY, _LARGEST_FAMILY = 6, 512
+_SMALLEST_FAMILY = 6  # fewer expressions are quicker one by one
+_LARGEST_PART = 512  # the arrays of more outgrow the processor's cache
 
 
 class Linked(NamedTuple):
@@ -27,11 +27,23 @@ class Linked(NamedTuple):
     selections: Indices
 
 
-class Alike(NamedTuple):
-    """Lists of one length, to be treated as one array: their places, and a column for each."""
+class Alike:
+    """Lists of indices that have one length, so that a stage can treat them as one array.
 
-    places: slice | Indices
-    items: Indices
+    ``items`` has a column for each list, and ``places`` says which lists they are.
+    """
+
+    def __init__(self, lists: Mapping[int, Sequence[int]]) -> None:
+        self.places = as_index(list(lists))
+        self.items = np.array(list(lists.values())).T.copy()
+        self._flat = as_index(self.items.T.ravel().tolist())
+        self._shape = (*self.items.T.shape, -1)
+
+    def gather(self, table: Floats) -> Floats:
+        """Return ``table[items]``, with no copy if the lists follow one another."""
+        if isinstance(self._flat, slice):
+            return table[self._flat].reshape(self._shape).swapaxes(0, 1)
+        return table.take(self.items, axis=0)
 
 
 class Prepared:
@@ -54,7 +66,7 @@ class Prepared:
         # Where all costs are fixed, a disjunction's disjuncts are put in order of cost once.
         sign = 0 if varying else -1 if model.maximize else 1
         self.disjunctions = _by_length(
-            sorted(span, key=lambda k: sign * fixed[k]) for span in model.spans
+            [sorted(span, key=lambda k: sign * fixed[k]) for span in model.spans]
         )
         self.linked = [
             Linked(np.array(group.disjunctions), valid_selections(model, group))
@@ -83,23 +95,25 @@ def _compile(
     """Return functions that compute ``nodes`` between them, each with the places that it fills."""
     places = list(nodes)
     compiled: list[tuple[int | slice | Indices, Evaluator]] = []
-    for indices in alike(nodes.values()):
-        for start in range(0, len(indices), _LARGEST_FAMILY):
-            own = [places[index] for index in indices[start : start + _LARGEST_FAMILY]]
-            members = [nodes[place] for place in own]
-            if len(own) >= _SMALLEST_FAMILY or has_long_sum(members[0]):
-                compiled.append((as_index(own), compile_family(gather(members, columns))))
-            else:
-                compiled += [(place, compile_expression(nodes[place], columns)) for place in own]
+    for indices in _in_parts(alike(nodes.values())):
+        own = [places[index] for index in indices]
+        members = [nodes[place] for place in own]
+        if len(own) >= _SMALLEST_FAMILY or has_long_sum(members[0]):
+            compiled.append((as_index(own), compile_family(gather(members, columns))))
+        else:
+            compiled += [(place, compile_expression(nodes[place], columns)) for place in own]
     return compiled
 
 
-def _by_length(lists: Iterable[Sequence[int]]) -> list[Alike]:
-    groups: dict[int, dict[int, Sequence[int]]] = {}
+def _by_length(lists: Sequence[Sequence[int]]) -> list[Alike]:
+    groups: dict[int, list[int]] = {}
     for place, items in enumerate(lists):
         if items:
-            groups.setdefault(len(items), {})[place] = items
-    return [
-        Alike(as_index(list(group)), np.array(list(group.values())).T.copy())
-        for group in groups.values()
-    ]
+            groups.setdefault(len(items), []).append(place)
+    return [Alike({place: lists[place] for place in part}) for part in _in_parts(groups.values())]
+
+
+def _in_parts(groups: Iterable[list[int]]) -> Iterator[list[int]]:
+    for group in groups:
+        for start in range(0, len(group), _LARGEST_PART):
+            yield group[start : start + _LARGEST_PART]
