@@ -119,7 +119,7 @@ def against_release() -> None:
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         for name, problem in models.items():
             problem.save(file)
-            for engine, generations, rounds in (("python", 50, 3), ("octave", 30, 1)):
+            for engine, generations, rounds in (("python", 100, 3), ("octave", 20, 1)):
                 trees = [ROOT, release] * rounds
                 runs = [run_tree(tree, file, engine, generations) for tree in trees]
                 seconds, answers = zip(*runs, strict=True)

@@ -25,6 +25,18 @@ def gene_count(variable: Variable) -> int:
     return max(math.ceil(steps).bit_length(), 1)
 
 
+def from_pool(parents: Indices, children: Indices, members: Indices) -> Indices:
+    """Return some ``members`` of the pool of parents and then children, without building it all."""
+    height = max(_CHUNK_CELLS // len(members), 1)
+    if len(parents) <= height:
+        return np.concatenate((parents, children), axis=1).take(members, axis=1)
+    codes = np.empty((len(parents), len(members)), dtype=np.int64)
+    for start in range(0, len(codes), height):
+        part = slice(start, start + height)
+        codes[part] = from_pool(parents[part], children[part], members)
+    return codes
+
+
 class Encoding:
     """The gene layout.
 

@@ -24,10 +24,7 @@ def infeasibility(
 ) -> tuple[Floats, Indices, Floats]:
     """Return the infeasibility (eqs. 4.5 to 4.7), the disjuncts taken, and each block's value."""
     batch = normalized.shape[1]
-    join = _ROW_NORMS[options.row_norm]
-    sums = np.zeros((1 + len(costs), batch))
-    for blocks in model.blocks:
-        sums[blocks.places] = join(blocks.gather(normalized))
+    sums = _join_rows(normalized, model, _ROW_NORMS[options.row_norm])
     values = sums[1:]
 
     taken = np.empty((len(model.model.disjunctions), batch))
@@ -41,6 +38,17 @@ def infeasibility(
     if options.disjunct_norm == "product":
         taken = _products(values, taken, model)
     return sum_in_order(taken, first=sums[0]), chosen, sums
+
+
+def _join_rows(normalized: Floats, model: Prepared, join: Callable[[Floats], Floats]) -> Floats:
+    """Return the value of the general rows, and then of each disjunct's."""
+    batch = normalized.shape[1]
+    if model.padded_blocks is not None:  # a row of zeros changes no norm
+        return join(np.concatenate((normalized, np.zeros((1, batch)))).take(model.padded_blocks, 0))
+    sums = np.zeros((len(model.model.blocks), batch))
+    for blocks in model.blocks:
+        sums[blocks.places] = join(blocks.gather(normalized))
+    return sums
 
 
 def _choose_alone(

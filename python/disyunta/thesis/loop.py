@@ -8,6 +8,7 @@ import numpy as np
 from disyunta.model.arithmetic import Floats, Indices
 from disyunta.thesis.crossover import crossover, crossover_draws
 from disyunta.thesis.decode import decode
+from disyunta.thesis.encoding import from_pool
 from disyunta.thesis.evaluate import evaluate
 from disyunta.thesis.infeasibility import infeasibility
 from disyunta.thesis.initialize import initialize
@@ -42,7 +43,7 @@ def evolve(
             return
         breeding = _breed(current, list(map(draw, counts)), model, options)
         yield Generation(*current[:-1], breeding)
-        genes = np.concatenate((genes, breeding.mutated), axis=1).take(breeding.survivors, axis=1)
+        genes = from_pool(genes, breeding.mutated, breeding.survivors)
 
 
 @np.errstate(all="ignore")

@@ -1,6 +1,6 @@
 """What the stages need to know of a problem, worked out once for a run."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,13 @@ from disyunta.model.families import alike, gather, has_long_sum
 from disyunta.model.frozen import Model
 from disyunta.model.logic import linked_groups, valid_selections
 from disyunta.model.numpy_code import Evaluator, compile_expression, compile_family
-from disyunta.model.tree import Node, Number
+from disyunta.model.tree import External, Node, Number, walk
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options
 
 MAX_CELLS = 100_000_000
 _SMALLEST_FAMILY = 6  # fewer expressions are quicker one by one
+_SMALL_TABLE = 32  # up to so many rows, calls cost more than padding does
 _LARGEST_PART = 512  # the arrays of more outgrow the processor's cache
 
 
@@ -63,6 +64,7 @@ class Prepared:
         self.varying_costs = _compile(varying, model.columns)
 
         self.blocks = _by_length(model.blocks)
+        self.padded_blocks = _padded(model.blocks, pad=len(rows))
         # Where all costs are fixed, a disjunction's disjuncts are put in order of cost once.
         sign = 0 if varying else -1 if model.maximize else 1
         self.disjunctions = _by_length(
@@ -101,16 +103,36 @@ def _compile(
         if len(own) >= _SMALLEST_FAMILY or has_long_sum(members[0]):
             compiled.append((as_index(own), compile_family(gather(members, columns))))
         else:
-            compiled += [(place, compile_expression(nodes[place], columns)) for place in own]
+            # Disjuncts often repeat a constraint, which is then computed once.
+            for same in _grouped((_identity(nodes[place], place), place) for place in own):
+                where = same[0] if len(same) == 1 else as_index(same)
+                compiled.append((where, compile_expression(nodes[same[0]], columns)))
     return compiled
 
 
+def _identity(node: Node, place: int) -> Hashable:
+    """Return a key that only the same arithmetic shares. Unlike ==, a repr tells 0 from -0."""
+    return place if any(isinstance(each, External) for each, _ in walk(node)) else repr(node)
+
+
 def _by_length(lists: Sequence[Sequence[int]]) -> list[Alike]:
-    groups: dict[int, list[int]] = {}
-    for place, items in enumerate(lists):
-        if items:
-            groups.setdefault(len(items), []).append(place)
-    return [Alike({place: lists[place] for place in part}) for part in _in_parts(groups.values())]
+    groups = _grouped((len(items), place) for place, items in enumerate(lists) if items)
+    return [Alike({place: lists[place] for place in part}) for part in _in_parts(groups)]
+
+
+def _padded(blocks: Sequence[range], pad: int) -> Indices | None:
+    """Return the blocks as columns, filled out with ``pad``, if that makes a small table."""
+    height = max(map(len, blocks))
+    if not 0 < height * len(blocks) <= _SMALL_TABLE:
+        return None
+    return np.array([[*block, *[pad] * (height - len(block))] for block in blocks]).T.copy()
+
+
+def _grouped(keyed: Iterable[tuple[Hashable, int]]) -> Iterable[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for key, place in keyed:
+        groups.setdefault(key, []).append(place)
+    return groups.values()
 
 
 def _in_parts(groups: Iterable[list[int]]) -> Iterator[list[int]]:
