@@ -2,25 +2,31 @@
 
 import os
 import platform
+import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from disyunta.bridge.calls import octave_version
 from disyunta.engines.run import ENGINES
 from disyunta.errors import InputError
-from disyunta.model.problem import freeze
-from disyunta.model.reading import as_problem
-from disyunta.model.writing import problem_text
 from disyunta.support import checks
 from disyunta.support.version import __version__
-from disyunta.thesis.options import settings
-from disyunta_crossval.cases import Case, Problems, as_list, grid
+from disyunta_crossval.cases import FUNCTIONS, Case, Problems, grid
 from disyunta_crossval.check import check_case
-from disyunta_crossval.reference import serving
-from disyunta_crossval.report import Report
-from disyunta_crossval.sides import Engine, Port, Reference
+from disyunta_crossval.distribution import FALSE_ALARM_RATE, check_distributions
+from disyunta_crossval.ledger import Ledger
+from disyunta_crossval.picking import pick
+from disyunta_crossval.report import UNCHECKED, CaseReport, Report
+from disyunta_crossval.sides import Guide, OctaveSide, PythonSide, Side, Sides
+from disyunta_crossval.stages import STAGE_FILES
+from disyunta_crossval.tolerance import Ulps, shortest, tolerances
+from disyunta_crossval.user.port import Port, PythonStages
+from disyunta_crossval.user.reference import OctaveStages, own_files, read_reference
+
+if TYPE_CHECKING:
+    from disyunta_crossval.trace import Trace
 
 PathLike = str | os.PathLike[str]
 _Item = TypeVar("_Item")
@@ -31,7 +37,9 @@ def verify(
     *,
     seeds: int | None = None,
     reference: PathLike | None = None,
-    ulps: int = 0,
+    port: Port | None = None,
+    ulps: Ulps = 0,
+    distribution: bool = False,
     record: PathLike | None = None,
     against: PathLike | None = None,
     engine: str | None = None,
@@ -43,126 +51,180 @@ def verify(
 
     ``problem`` is one problem, a list, or None for the five of the thesis. ``options`` are those of
     ``run``. Unless they fix them, both survival rules are run with seeds 1 to 3; ``seeds`` is how
-    many seeds to run. ``reference`` is a folder whose ``+disyunta/STAGE.m`` files replace ours, and
-    ``ulps`` a tolerance for values, never for choices. ``record`` saves a trace of ``engine``
-    (Octave by default) if the engines agree; ``against`` checks ``engine`` (Python by default) on
-    the cases of one. ``timeout`` is the seconds that Octave may spend on one generation.
+    many seeds to run.
+
+    ``reference`` is a folder whose ``+disyunta/STAGE.m`` files replace ours in Octave, and ``port``
+    a folder of ``STAGE.py`` files, or a dict of functions, that replace ours in Python. ``ulps`` is
+    a tolerance for values, never for choices: a number, or a dict with one for some stages.
+    ``distribution`` tests the random stages statistically, with one seed unless told.
+
+    ``record`` saves a trace of ``engine`` (Octave by default) if the engines agree; ``against``
+    checks ``engine`` (Python by default) on the cases of one. ``timeout`` is the seconds that
+    Octave may spend on one generation.
 
     >>> verify("example-1", seed=1, generations=5).identical
     True
     """
-    ulps = checks.whole("ulps", 0 if ulps is None else ulps, 0)
+    allowed = tolerances(ulps)
     if timeout is not None and checks.real("timeout", timeout) <= 0:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
-    paths = {"reference": reference, "record": record, "against": against}
-    engine = _checked_engine(engine, paths)
+    paths = {"reference": reference, "port": port, "record": record, "against": against}
+    engine = _checked_engine(engine, paths, distribution)
     flags = {
         "against": against and os.path.abspath(against),
         "engine": against and engine,
         "reference": reference and os.path.abspath(reference),
-        "ulps": ulps,
+        "port": FUNCTIONS if isinstance(port, Mapping) else port and os.path.abspath(port),
+        "ulps": shortest(allowed),
+        "distribution": bool(distribution),
     }
     trace = recorder = None
     if against is not None:
         from disyunta_crossval.trace import Trace
 
         trace = Trace(against)
-        cases = _among(trace.cases, problem, seeds, options)
+        cases = pick(trace.cases, problem, seeds, options)
     else:
-        cases = dict(enumerate(grid(problem, seeds, options)))
-    uses_octave = engine == "octave" or trace is None
-    served = serving(reference) if uses_octave else None
-
-    def engine_for(case: Case) -> Engine:
-        return Reference(case, served.overlay, timeout) if served else Port(case)
-
+        cases = dict(
+            enumerate(grid(problem, 1 if distribution and seeds is None else seeds, options))
+        )
+    setup = _Setup(
+        trace,
+        engine if trace else "octave",
+        None if reference is None else read_reference(reference),
+        None if port is None else PythonStages(port),
+        timeout,
+    )
     for case in {id(case.model): case for case in cases.values()}.values():
-        engine_for(case)  # refuses bad input before any work is done
+        setup.checked(case)  # refuses bad input before any work is done
     if record is not None:
         from disyunta_crossval.trace import Recorder
 
         recorder = Recorder(record, list(cases.values()))
-    versions = {"disyunta": __version__, "python": platform.python_version()}
-    versions |= {"numpy": np.__version__, "system": platform.platform()}
-    if served:
-        versions["octave"] = octave_version(served.overlay)
+    versions = setup.versions()
 
     keep = (lambda both: recorder.add(both[engine])) if recorder else None
-    reports = []
+    reports: list[CaseReport] = []
+    notes = [note for stages in setup.yours.values() for note in stages.notes]
+    called: set[tuple[str, str]] = set()
     for index, case in _with_bar(cases.items(), progress):
-        expected = trace.run(index) if trace else Port(case)
-        reports.append(check_case(case, expected, engine_for(case), ulps, flags, keep))
-        if reports[-1].differences:
+        sides = setup.sides(index, case)
+        ledger = Ledger(case, sides, allowed, flags)
+        if distribution:
+            reports.append(check_distributions(sides, ledger, FALSE_ALARM_RATE / len(cases)))
+        else:
+            reports.append(check_case(sides, ledger, keep))
+        notes += ledger.notes
+        called |= ledger.called
+        if reports[-1].differences or reports[-1].stages["result"] == UNCHECKED:
             keep = None
+    if not any(case.differences for case in reports):
+        notes += _never_called(setup, called)
+    counts = {(c.side, c.stage): c for case in reports[::-1] for c in case.draw_counts}
+    notes += map(str, counts.values())
 
-    notes = list(served.notes) if served else []
-    if trace:
-        versions |= {f"trace {name}": version for name, version in trace.versions.items()}
     if recorder and keep:
         recorder.save(engine, versions)
     elif recorder:
         notes.append(f"{record} was not written, since the engines differ")
+    yours = {side: stages.files for side, stages in setup.yours.items()}
+    ours = own_files() if setup.engine == "octave" else {}
     return Report(
-        sides=("trace", engine) if trace else ("python", "octave"),
-        ulps=ulps,
+        sides=("trace" if trace else "python", setup.engine),
+        ulps=max(allowed.values(), default=0),
+        tolerances=allowed,
+        false_alarm_rate=FALSE_ALARM_RATE if distribution else None,
         cases=reports,
-        served_by=served.files if served else {},
+        served_by=ours | yours.get("python", {}) | yours.get("octave", {}),
+        yours=yours,
         versions=versions,
-        notes=notes,
+        notes=list(dict.fromkeys(notes)),
     )
 
 
 def assert_identical(problem: Problems = None, **arguments: Any) -> Report:
     """``verify``, for a test suite: raise AssertionError with the first difference, if any."""
     __tracebackhide__ = True  # pytest then shows the caller's line
+    if arguments.get("distribution"):
+        raise InputError("a test of distributions never shows identity; assert verify(…).passed")
     report = verify(problem, **arguments)
     if not report.passed:
         raise AssertionError(str(report))
+    for note in report.notes:
+        warnings.warn(note, stacklevel=2)
     return report
 
 
-def _checked_engine(engine: str | None, paths: Mapping[str, object]) -> str:
+class _Setup(NamedTuple):
+    """What is compared: ``engine`` with a trace, or else with Python."""
+
+    trace: "Trace | None"
+    engine: str
+    reference: OctaveStages | None
+    port: PythonStages | None
+    timeout: float | None
+
+    @property
+    def yours(self) -> dict[str, PythonStages | OctaveStages]:
+        given = (("python", self.port), ("octave", self.reference))
+        return {side: stages for side, stages in given if stages}
+
+    def checked(self, case: Case) -> Side:
+        if self.engine == "octave":
+            return OctaveSide(case, self.reference, self.timeout)
+        return PythonSide(case, self.port)
+
+    def sides(self, index: int, case: Case) -> Sides:
+        guide: Guide = self.trace.run(index) if self.trace else PythonSide(case)
+        first = PythonSide(case, self.port) if self.port and not self.trace else guide
+        return Sides(first, self.checked(case), guide)
+
+    def versions(self) -> dict[str, str]:
+        versions = {"disyunta": __version__, "python": platform.python_version()}
+        versions |= {"numpy": np.__version__, "system": platform.platform()}
+        if self.engine == "octave":
+            versions["octave"] = octave_version(self.reference.overlay if self.reference else None)
+        recorded = self.trace.versions if self.trace else {}
+        return versions | {f"trace {name}": version for name, version in recorded.items()}
+
+
+def _checked_engine(engine: str | None, paths: Mapping[str, object], distribution: bool) -> str:
     """Return the engine that is recorded or checked, refusing arguments that do not go together."""
     given = {name for name, path in paths.items() if path is not None}
     for name in given:
+        if name == "port" and isinstance(paths[name], Mapping):
+            continue
         if not isinstance(paths[name], str | os.PathLike) or paths[name] == "":
-            raise InputError(f"{name} must be a path, not {paths[name]!r}")
+            also = " or a dict of functions by stage" * (name == "port")
+            raise InputError(f"{name} must be a path{also}, not {paths[name]!r}")
     if given >= {"record", "against"}:
         raise InputError("record and against do not go together; give one")
+    if distribution and given & {"record", "against"}:
+        raise InputError("distribution calls both engines afresh, so it does not go with a trace")
+    if given >= {"against", "reference", "port"}:
+        raise InputError("a trace checks one engine; give reference or port, or leave out against")
     if engine is None:
-        return "python" if given == {"against"} else "octave"
+        return "python" if "against" in given and "reference" not in given else "octave"
     checks.one_of("engine", engine, ENGINES)
     if not given & {"record", "against"}:
         raise InputError("verify runs both engines; engine goes only with record or against")
     if engine == "python" and given >= {"against", "reference"}:
         raise InputError("a reference is Octave code, so the engine to check must be octave")
+    if engine == "octave" and given >= {"against", "port"}:
+        raise InputError("a port is Python code, so the engine to check must be python")
     return engine
 
 
-def _among(
-    cases: list[Case], problems: Problems, seeds: int | None, given: Mapping[str, Any]
-) -> dict[int, Case]:
-    """Return the cases of a trace that have the given problems and options, by their place."""
-    if seeds is not None:
-        raise InputError("a trace fixes its own seeds; pick one of them with seed")
-    checked = settings(given)._asdict()
-    wanted = {name: checked[name] for name, value in given.items() if value is not None}
-    chosen = {
-        index: case
-        for index, case in enumerate(cases)
-        if wanted.items() <= case.options._asdict().items()
-    }
-    if texts := {problem_text(freeze(as_problem(each))) for each in as_list(problems)}:
-        own = {index: problem_text(case.model) for index, case in chosen.items()}
-        chosen = {index: case for index, case in chosen.items() if own[index] in texts}
-        if not texts <= set(own.values()):
-            chosen = {}
-    if not chosen:
-        raise InputError(
-            "the trace holds no case of that problem with those options; leave them out, since"
-            " a trace holds its own"
-        )
-    return chosen
+def _never_called(setup: _Setup, called: set[tuple[str, str]]) -> list[str]:
+    """Warn of the user's stages that no case ran, and refuse to pass code of which none ran."""
+    notes = []
+    for side, stages in setup.yours.items():
+        idle = [s for s in stages.files if s in STAGE_FILES and (side, s) not in called]
+        note = f"no case called your {', '.join(idle)} in {side.title()}"
+        if len(idle) == len(stages.files):
+            raise InputError(f"{note}, so nothing of yours was checked; breed a generation or more")
+        notes += [note] * bool(idle)
+    return notes
 
 
 def _with_bar(items: Iterable[_Item], progress: bool) -> Iterable[_Item]:

@@ -14,6 +14,8 @@ from disyunta.thesis.options import CHOICES, Options, flag, settings
 
 DEFAULT_SEEDS = 3
 MAX_SEEDS = 10_000
+FUNCTIONS = object()
+"""Stands for a port that is a dict of functions, which no command can name."""
 Problems = ProblemLike | list[ProblemLike] | tuple[ProblemLike, ...] | None
 
 
@@ -61,7 +63,7 @@ def _source(problem: ProblemLike) -> str | None:
 
 
 def replay(case: Case, generations: int, flags: Mapping[str, Any]) -> str:
-    """Return the command, or for a problem with no file the call, that verifies only ``case``."""
+    """Return the command, or for what has no file the call, that verifies only ``case``."""
     options = case.options._replace(generations=generations)._asdict()
     always = ("seed", "survival", "generations")
     arguments = {
@@ -69,10 +71,14 @@ def replay(case: Case, generations: int, flags: Mapping[str, Any]) -> str:
         for name, value in options.items()
         if name in always or value != Options._field_defaults[name]
     } | {name: value for name, value in flags.items() if value}
-    if case.source is None and "against" not in arguments:
-        keywords = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-        return f"disyunta.verify(problem, {keywords})"
+    has_functions = arguments.get("port") is FUNCTIONS
+    if has_functions or (case.source is None and "against" not in arguments):
+        problem = [repr(case.source)] if case.source else ["problem"] * ("against" not in arguments)
+        keywords = (f"{k}={'port' if v is FUNCTIONS else repr(v)}" for k, v in arguments.items())
+        return f"disyunta.verify({', '.join([*problem, *keywords])})"
     words = ["disyunta", "verify", *([case.source] if case.source else [])]
     for name, value in arguments.items():
-        words += [flag(name), str(value)]
+        if isinstance(value, dict):
+            value = ",".join(f"{stage}={distance}" for stage, distance in value.items())
+        words += [flag(name)] if value is True else [flag(name), str(value)]
     return shlex.join(words)

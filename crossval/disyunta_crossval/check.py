@@ -1,135 +1,119 @@
 """Checking one case: both runs side by side, then each stage on the same inputs."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import chain
-from typing import Any
 
-from disyunta.bridge.calls import OctaveError
 from disyunta.bridge.spool import Tables
-from disyunta_crossval.cases import Case
-from disyunta_crossval.compare import have_same_bytes
+from disyunta.errors import EngineError
+from disyunta_crossval.compare import have_same_bits
 from disyunta_crossval.ledger import Ledger
 from disyunta_crossval.report import CaseReport
-from disyunta_crossval.sides import FAILED, Engine, Source
-from disyunta_crossval.stages import DRAWS, STAGE_OF, STEPS, with_pool
+from disyunta_crossval.runs import Keep, SideBySide
+from disyunta_crossval.sides import Guide, Sides
+from disyunta_crossval.stages import STAGE_OF, STEPS, Step, with_pool
 
-# After a difference, so much of the rest of the run is fed to the stages one by one.
+# So much of a run is fed to the stages at a time. After a difference, no more follows.
 SAME_INPUT_BYTES = 32 << 20
 SAME_INPUT_GENERATIONS = 500
-_BRED = "breeding.survivors"
 
 
-def check_case(
-    case: Case,
-    expected: Source,
-    actual: Engine,
-    ulps: int,
-    flags: Mapping[str, Any],
-    keep: Callable[[dict[str, Tables]], None] | None = None,
-) -> CaseReport:
-    """Compare two sides. ``flags`` go into replay commands; ``keep`` gets each pair that agrees."""
+def check_case(sides: Sides, ledger: Ledger, keep: Keep | None = None) -> CaseReport:
+    """Compare two sides. ``keep`` gets each pair of records that agrees."""
     start = time.perf_counter()
-    ledger = Ledger(case, (expected.name, actual.name), ulps, flags)
+    runs = SideBySide(sides, ledger)
+    runs.compare(keep)
     same_inputs = None
-    with closing(expected.records()) as ours, closing(actual.records()) as theirs:
-        for number, record in enumerate(ours):
-            generation = number - ("genes" not in record)  # the result is the last generation's
-            failure = None
-            try:
-                other = next(theirs, {})
-            except OctaveError as error:
-                failure = error  # a wrong shape may have broken the stage after it
-            else:
-                maker = "loop" if number or "genes" not in other else "initialize"
-                if maker == "initialize" and not _same_genes(record, other):
-                    theirs.close()
-                    maker = _blame_first_population(record, expected, actual)
-                if _records_agree(ledger, generation, record, other, maker):
-                    if keep:
-                        keep({expected.name: record, actual.name: other})
-                    continue
-                theirs.close()
-            inputs = list(_window(chain([record], ours)))
-            if inputs and generation == 0:
-                inputs[0]["first_draws"] = expected.first_draws()
-            _check_stages(ledger, generation, inputs, actual, failure)
-            same_inputs = (generation, generation + len(inputs) - 1) if inputs else None
-            break
-        else:
-            next(theirs, None)  # lets the call end by itself
-    return CaseReport(
-        problem=case.model.name,
-        seed=case.options.seed,
-        options=case.options._asdict(),
-        generations=same_inputs[1] if same_inputs else generation,
-        stages=ledger.statuses(),
-        differences=list(ledger.differences.values()),
-        same_inputs=same_inputs,
-        largest_ulps=ledger.largest_ulps,
-        seconds=time.perf_counter() - start,
-    )
+    if runs.parted is not None:
+        # Where both sides are the user's, their runs may be nothing like the guide's.
+        first = 0 if sides.first.yours and sides.second.yours else runs.parted
+        same_inputs = check_stages(sides, ledger, STEPS, first, runs.generation, runs.failure)
+    if runs.failure and not ledger.differences:
+        raise runs.failure
+    generations = same_inputs[1] if same_inputs else runs.generation
+    return ledger.report(generations, same_inputs, time.perf_counter() - start)
 
 
-def _records_agree(
-    ledger: Ledger, generation: int, record: Tables, other: Tables, maker: str
-) -> bool:
-    """Compare tables in the order in which they were computed, up to the first difference.
+def check_stages(
+    sides: Sides,
+    ledger: Ledger,
+    steps: Sequence[Step],
+    first: int = 0,
+    reached: int = 0,
+    failure: EngineError | None = None,
+) -> tuple[int, int] | None:
+    """Run each step on the guide's inputs, so that no stage is blamed for another or hidden by it.
 
-    ``maker`` is the stage that answers for the population's chromosomes.
+    It starts in generation ``first``, and goes at least as far as the runs ``reached``, where a
+    ``failure`` may have ended them. Return the first and last generation that were checked.
     """
-    for key, stage in (STAGE_OF | {"genes": maker}).items():
-        if key == DRAWS[0] and (_BRED in record) != (_BRED in other):
-            fates = ("bred" if _BRED in each else "stopped" for each in (record, other))
-            ledger.mismatch("loop", generation, "fate", *fates)
-            return False
-        if key in record and not ledger.agree(stage, generation, key, record[key], other.get(key)):
-            for draws in DRAWS:  # no other stage has any bearing on them
-                if draws in record and draws in other:
-                    ledger.agree("stream", generation, draws, record[draws], other[draws])
-            return False
-    return True
-
-
-def _same_genes(record: Tables, other: Tables) -> bool:
-    return "genes" in other and have_same_bytes(record["genes"], other["genes"])
-
-
-def _blame_first_population(record: Tables, expected: Source, actual: Engine) -> str:
-    """No record holds the first draws. If the same draws give the same genes, they differed."""
-    (made,) = actual.restage([{"first_draws": expected.first_draws()}])
-    return "stream" if _same_genes(record, made) else "initialize"
-
-
-def _window(records: Iterable[Tables]) -> Iterator[Tables]:
-    size = 0
-    for number, record in enumerate(records):
-        if "genes" not in record or size > SAME_INPUT_BYTES or number == SAME_INPUT_GENERATIONS:
-            return
-        size += sum(table.nbytes for table in record.values())
-        yield with_pool(record)
-
-
-def _check_stages(
-    ledger: Ledger, first: int, inputs: list[Tables], actual: Engine, failure: OctaveError | None
-) -> None:
-    """Run each stage on the other side's inputs, so that an early fault hides no later one.
-
-    ``failure`` ended the run in generation ``first``. It stands unless a difference explains it.
-    """
-    with closing(actual.restage(inputs)) as restaged:
-        for generation, (record, outputs) in enumerate(zip(inputs, restaged, strict=True), first):
-            for step in STEPS:
-                if (error := outputs.get(FAILED + step.outputs[0])) is not None:
-                    if failure and not ledger.differences:
+    generation = first - 1
+    with closing(sides.guide.records()) as records:
+        for inputs in in_windows(inputs_from(sides.guide, records, first)):
+            with closing(sides.restage(inputs, steps)) as restaged:
+                for record, (ours, theirs) in zip(inputs, restaged, strict=True):
+                    generation += 1
+                    ledger.count_draws(generation, (ours, theirs))
+                    for step in steps:
+                        _judge(ledger, generation, step, record, (ours, theirs), failure)
+                    if failure and not ledger.differences and generation >= reached:
                         raise failure
-                    texts = "no error", "error: " + " ".join(str(error).split())
-                    ledger.mismatch(step.stage, generation, step.outputs[0], *texts)
-                for key in sorted(outputs.keys() & step.outputs, key=list(STAGE_OF).index):
-                    if ledger.agree(step.stage, generation, key, record[key], outputs[key]):
-                        ledger.acquit(step.stage, generation, key)
-            if failure and not ledger.differences:
+            if ledger.differences:
+                _note_unrepeatable(sides, ledger, inputs[0], steps)
+            if ledger.differences and generation >= reached:
                 break
-    if failure and not ledger.differences:
-        raise failure
+    return (first, generation) if generation >= first else None
+
+
+def inputs_from(guide: Guide, records: Iterable[Tables], first: int = 0) -> Iterator[Tables]:
+    """Yield the guide's records from generation ``first`` on, with the inputs that they lack."""
+    for generation, record in enumerate(records):
+        if generation >= first and "genes" in record:
+            yield with_pool(record) | ({} if generation else {"first_draws": guide.first_draws()})
+
+
+def in_windows(records: Iterable[Tables]) -> Iterator[list[Tables]]:
+    """Yield the records in lists of a bounded size."""
+    window: list[Tables] = []
+    size = 0
+    for record in records:
+        window.append(record)
+        size += sum(table.nbytes for table in record.values())
+        if size > SAME_INPUT_BYTES or len(window) == SAME_INPUT_GENERATIONS:
+            yield window
+            window, size = [], 0
+    if window:
+        yield window
+
+
+def _judge(
+    ledger: Ledger,
+    generation: int,
+    step: Step,
+    inputs: Tables,
+    outputs: tuple[Tables, Tables],
+    failure: EngineError | None,
+) -> None:
+    """An error that ended the run stands, unless an earlier difference explains it."""
+    if any(step.error_in(each) for each in outputs):
+        if failure and not ledger.differences:
+            raise failure
+        ledger.errors(step, generation, outputs)
+        return
+    pair = inputs | outputs[0], outputs[1]
+    for key in STAGE_OF:
+        is_made = key in step.outputs and key in outputs[1]
+        if is_made and ledger.agree(step.stage, generation, key, pair):
+            ledger.acquit(step.stage, generation, key)
+
+
+def _note_unrepeatable(sides: Sides, ledger: Ledger, inputs: Tables, steps: Sequence[Step]) -> None:
+    """Point out a stage of the user's that differs, and answers differently when asked twice."""
+    for side in (sides.first, sides.second):
+        own = [s for s in steps if s.stage in side.yours and s.stage in ledger.differences]
+        if own:
+            once, twice = side.restage([inputs, inputs], own)
+            for step in own:
+                made = [key for key in step.outputs if key in once and key in twice]
+                if any(once[k].ndim and not have_same_bits(once[k], twice[k]) for k in made):
+                    ledger.unrepeatable(step.stage, side.name)

@@ -24,15 +24,35 @@ class Comparison(NamedTuple):
 
 
 def have_same_bytes(a: Floats, b: Floats) -> bool:
-    """The quick test that nearly every pair of tables passes."""
-    return a.shape == b.shape and a.tobytes("F") == b.tobytes("F")
+    """The quick test that nearly every pair passes. What is no table (0-D) equals nothing."""
+    return a.shape == b.shape != () and a.tobytes("F") == b.tobytes("F")
 
 
-def compare(a: Floats, b: Floats, ulps: int) -> Comparison:
-    """Compare tables of one shape. All NaNs are equal; -0 is not +0 unless ``ulps`` is positive."""
+def have_same_bits(a: Floats, b: Floats) -> bool:
+    """Whether the tables have the same bytes, but for those of their NaNs."""
+    return have_same_bytes(a, b) or (a.shape == b.shape != () and not len(compare(a, b, 0).cells))
+
+
+def compare(
+    a: Floats, b: Floats, ulps: int, *, offsets: Floats | None = None, by_sign: bool = False
+) -> Comparison:
+    """Compare tables of one shape. All NaNs are equal; -0 is not +0 unless ``ulps`` is positive.
+
+    A column that is a sum with one of the ``offsets`` has that term's rounding error however near 0
+    it is, so its ulp is no finer than the offset's. With ``by_sign``, no tolerance admits a
+    positive value for one that is not.
+    """
     unequal = (a.view(np.uint64) != b.view(np.uint64)) & ~(np.isnan(a) & np.isnan(b))
-    distances = ulps_between(a[unequal], b[unequal])
+    first, second = a[unequal], b[unequal]
+    distances = ulps_between(first, second)
+    if offsets is not None:
+        with np.errstate(all="ignore"):
+            steps = np.ceil(abs(first - second) / np.spacing(abs(offsets))[unequal.nonzero()[1]])
+        fewer = (steps < distances) & (steps < 2**53)
+        distances[fewer] = steps[fewer]
     within = (distances <= min(ulps, FAR - 1)) & (ulps > 0)
+    if by_sign:
+        within &= (first > 0) == (second > 0)
     largest = int(distances[within].max()) if within.any() else None
     return Comparison(np.argwhere(unequal)[~within], distances[~within], largest)
 

@@ -4,102 +4,230 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
+
+from disyunta.bridge.spool import Tables
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
 from disyunta.model.printer import number_text, row_text
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.tables import CHROMOSOMES
 from disyunta_crossval.cases import Case, replay
-from disyunta_crossval.compare import FAR, compare, have_same_bytes
-from disyunta_crossval.report import DIFFERS, IDENTICAL, UNCHECKED, WITHIN, Cell, Difference
-from disyunta_crossval.stages import STAGES, batch_of, field_of, is_choice
+from disyunta_crossval.compare import FAR, Comparison, compare, have_same_bytes
+from disyunta_crossval.context import context_of
+from disyunta_crossval.report import (
+    CONSISTENT,
+    DIFFERS,
+    IDENTICAL,
+    UNCHECKED,
+    WITHIN,
+    CaseReport,
+    Cell,
+    Difference,
+    DrawCount,
+)
+from disyunta_crossval.sides import Sides
+from disyunta_crossval.stages import (
+    INDICES,
+    RANDOM_STAGES,
+    STAGES,
+    TAKEN,
+    Step,
+    batch_of,
+    field_of,
+    is_choice,
+)
 
 MAX_CELLS = 20
+_ROUNDING_ULPS = 1000
+# Whether these are positive says whether a constraint holds.
+_BY_SIGN = ("rows", "normalized", "sums", "joined", "infeasibility")
 
 
 class Ledger:
-    """Compares tables, and keeps each stage's status and first difference."""
+    """Compares tables, and keeps each stage's status and first difference.
+
+    ``flags`` go into the commands that replay a difference.
+    """
 
     def __init__(
-        self, case: Case, sides: tuple[str, str], ulps: int, flags: Mapping[str, Any]
+        self, case: Case, sides: Sides, tolerances: Mapping[str, int], flags: Mapping[str, Any]
     ) -> None:
-        self._case = case
-        self._sides = sides
-        self._ulps = ulps
-        self._flags = flags
-        self._checked: set[str] = set()
+        self.case = case
         self.differences: dict[str, Difference] = {}
-        self.largest_ulps = 0
+        self.notes: list[str] = []
+        self.called: set[tuple[str, str]] = set()
+        """The user's stages that have run, each after the name of its side."""
+        self._sides = sides.first, sides.second
+        self._names = sides.first.name, sides.second.name
+        self._tolerances = tolerances
+        self._flags = flags
+        self._statuses: dict[str, str] = {}
+        self._stage_ulps: dict[str, int] = {}
+        self._draw_counts: dict[tuple[str, str], DrawCount] = {}
+        self._hints: dict[str, str] = {}
 
-    def statuses(self) -> dict[str, str]:
-        statuses = dict.fromkeys(STAGES, UNCHECKED)
-        statuses.update(dict.fromkeys(self._checked, WITHIN if self._ulps else IDENTICAL))
-        statuses.update(dict.fromkeys(self.differences, DIFFERS))
-        return statuses
+    def report(
+        self, generations: int, same_inputs: tuple[int, int] | None, seconds: float
+    ) -> CaseReport:
+        statuses = dict.fromkeys(STAGES, UNCHECKED) | self._statuses
+        statuses |= dict.fromkeys(self._stage_ulps, WITHIN)
+        statuses |= dict.fromkeys(self.differences, DIFFERS)
+        found = sorted(self.differences.values(), key=lambda each: each.generation)
+        return CaseReport(
+            problem=self.case.model.name,
+            seed=self.case.options.seed,
+            options=self.case.options._asdict(),
+            generations=generations,
+            stages=statuses,
+            differences=[replace(each, note=self._note(each.stage)) for each in found],
+            same_inputs=same_inputs,
+            largest_ulps=max(self._stage_ulps.values(), default=0),
+            stage_ulps=self._stage_ulps,
+            draw_counts=list(self._draw_counts.values()),
+            seconds=seconds,
+        )
 
-    def agree(self, stage: str, generation: int, key: str, a: Floats, b: Floats | None) -> bool:
-        """Compare one table of the two sides, and enter the outcome under ``stage``."""
-        self._checked.add(stage)
-        if b is None or a.shape != b.shape:
-            self.mismatch(stage, generation, key, _describe(a), _describe(b))
+    def agree(self, stage: str, generation: int, key: str, pair: tuple[Tables, Tables]) -> bool:
+        """Compare one table of two records, and enter the outcome under ``stage``.
+
+        The first record also holds the inputs that the table was computed from.
+        """
+        self._statuses.setdefault(stage, IDENTICAL)
+        a, b = pair[0][key], pair[1].get(key)
+        if b is None or a.shape != b.shape or not a.ndim:
+            self.mismatch(stage, generation, key, describe(a), describe(b))
             return False
         if have_same_bytes(a, b):
             return True
-        found = compare(a, b, 0 if is_choice(key) else self._ulps)
-        self.largest_ulps = max(self.largest_ulps, found.largest or 0)
+        found = compare(
+            a,
+            b,
+            0 if is_choice(key) else self._tolerances.get(stage, 0),
+            offsets=self._lower_bounds(a) if stage == "decode" else None,
+            by_sign=field_of(key) in _BY_SIGN,
+        )
+        if found.largest is not None:
+            self._stage_ulps[stage] = max(self._stage_ulps.get(stage, 0), found.largest)
         if len(found.cells) and stage not in self.differences:
-            names = _column_names(field_of(key), self._case.model)
-            places = found.cells[:MAX_CELLS].tolist()
-            cells = [
-                self._cell(row, column, names, (a[row, column], b[row, column]), int(distance))
-                for (row, column), distance in zip(places, found.distances, strict=False)
-            ]
-            self._enter(stage, generation, key, cells[0], cells, len(found.cells))
+            self._enter_cells(stage, generation, key, pair, found)
         return not len(found.cells)
 
-    def mismatch(self, stage: str, generation: int, key: str, *texts: str) -> None:
+    def mismatch(self, stage: str, generation: int, key: str, *texts: str, **context: str) -> None:
         """Enter a difference that is in no one cell, with a text for each side."""
         whole = Cell(
             individual=None,
             column=None,
             column_name=None,
-            values=dict.fromkeys(self._sides),
-            texts=dict(zip(self._sides, texts, strict=True)),
+            values=dict.fromkeys(self._names),
+            texts=dict(zip(self._names, texts, strict=True)),
             ulps=None,
         )
         if stage not in self.differences:
-            self._enter(stage, generation, key, whole, [], 0)
+            self._enter(stage, generation, key, whole, [], 0, context)
+
+    def errors(self, step: Step, generation: int, outputs: tuple[Tables, Tables]) -> None:
+        """Enter that a step raised an error on one side or on both."""
+        texts = (step.error_in(each) or "no error" for each in outputs)
+        self.mismatch(step.stage, generation, step.outputs[0], *texts)
+
+    def consistent(self, stage: str) -> None:
+        """Enter that a stage has passed the test of its distribution."""
+        self._statuses[stage] = CONSISTENT
+
+    def leave_unchecked(self, stage: str, reason: str) -> None:
+        self._statuses[stage] = UNCHECKED
+        self.notes.append(f"{stage} was not checked to the end: {reason}")
+
+    def count_draws(self, generation: int, pair: tuple[Tables, Tables]) -> None:
+        """Take note of the user's stages that ran. One that reads only ``u`` takes no draw."""
+        for side, record in zip(self._sides, pair, strict=True):
+            for stage in (stage for stage in side.yours if TAKEN + stage in record):
+                self.called.add((side.name, stage))
+                taken, ours = map(int, record[TAKEN + stage][0])
+                if taken not in (0, ours):
+                    count = DrawCount(
+                        side=side.name, stage=stage, generation=generation, taken=taken, ours=ours
+                    )
+                    self._draw_counts.setdefault((side.name, stage), count)
 
     def acquit(self, stage: str, generation: int, key: str) -> None:
         """Note, if this table differed in the run, that it agrees when its inputs are the same."""
         found = self.differences.get(stage)
         place = (generation, batch_of(key), field_of(key))
-        if found and (found.generation, found.batch, found.field) == place:
-            cause = "what the loop hands it"
-            if self.largest_ulps:
-                cause = "earlier values, which differ within the tolerance"
-            note = f"the stage agrees on the same inputs, so look at {cause}"
-            self.differences[stage] = replace(found, note=note)
+        is_our_run = not all(side.yours for side in self._sides)
+        if found and is_our_run and (found.generation, found.batch, found.field) == place:
+            self._hints[stage] = (
+                "the stage agrees on the same inputs, so look at what the loop hands it"
+            )
 
-    def _cell(
-        self, row: int, column: int, names: list[str], pair: tuple[float, float], distance: int
-    ) -> Cell:
-        values = dict(zip(self._sides, map(float, pair), strict=True))
-        return Cell(
-            individual=row + 1,
-            column=column + 1,
-            column_name=names[column] if names else None,
-            values=dict(values),
-            texts={side: number_text(value) for side, value in values.items()},
-            ulps=None if distance == FAR else distance,
+    def unrepeatable(self, stage: str, side: str) -> None:
+        self._hints[stage] = (
+            f"your {stage} in {side.title()} answers the same inputs differently each time: it"
+            " keeps state, or draws from a random generator that is not served (docs/your-code.md)"
         )
 
-    def _enter(
-        self, stage: str, generation: int, key: str, first: Cell, cells: list[Cell], count: int
+    def _note(self, stage: str) -> str:
+        counts = [str(each) for each in self._draw_counts.values() if each.stage == stage]
+        return "; ".join(filter(None, [*counts, self._hints.get(stage)]))
+
+    def _lower_bounds(self, x: Floats) -> Floats | None:
+        lower = [0.0 if each.values else each.lower for each in self.case.model.variables]
+        return np.array(lower) if x.shape[1] == len(lower) else None
+
+    def _enter_cells(
+        self, stage: str, generation: int, key: str, pair: tuple[Tables, Tables], found: Comparison
     ) -> None:
-        case = self._case
+        tables = {name: record[key] for name, record in zip(self._names, pair, strict=True)}
+        names = dict(enumerate(_column_names(field_of(key), self.case.model)))
+        places = found.cells[:MAX_CELLS].tolist()
+        cells = []
+        for (row, column), distance in zip(places, found.distances.tolist(), strict=False):
+            values = {side: float(table[row, column]) for side, table in tables.items()}
+            cells.append(
+                Cell(
+                    individual=row + 1,
+                    column=column + 1,
+                    column_name=names.get(column),
+                    values=dict(values),
+                    texts={side: number_text(value) for side, value in values.items()},
+                    ulps=None if distance == FAR or is_choice(key) else distance,
+                )
+            )
+        context = context_of(self.case, stage, key, pair[0], tables, *places[0])
+        self._enter(stage, generation, key, cells[0], cells, len(found.cells), context)
+        self._hints[stage] = self._hint(stage, key, pair, found)
+
+    def _hint(self, stage: str, key: str, pair: tuple[Tables, Tables], found: Comparison) -> str:
+        if field_of(key) in INDICES and any(
+            (pair[0][key] + k == pair[1][key]).all() for k in (1, -1)
+        ):
+            return (
+                "every index is off by one; they count from 1 in Octave and in this report, and"
+                " from 0 in Python"
+            )
+        if not any(stage in side.yours for side in self._sides):
+            return ""
+        if stage in RANDOM_STAGES:
+            return "code that spends its draws in another order may be right: try --distribution"
+        largest = int(found.distances.max())
+        if not is_choice(key) and self._tolerances.get(stage, 0) < largest <= _ROUNDING_ULPS:
+            return f"that may be rounding alone: try --ulps {stage}={max(8, 2 * largest)}"
+        return ""
+
+    def _enter(
+        self,
+        stage: str,
+        generation: int,
+        key: str,
+        first: Cell,
+        cells: list[Cell],
+        count: int,
+        context: dict[str, str],
+    ) -> None:
+        case, flags = self.case, self._flags
         generations = case.options.generations
-        if stage not in ("loop", "result") and not self._flags.get("against"):
+        if stage not in ("loop", "result") and not (flags["against"] or flags["distribution"]):
             generations = min(generations, generation + 1)
         self.differences[stage] = Difference(
             **asdict(first),
@@ -111,12 +239,13 @@ class Ledger:
             field=field_of(key),
             count=count,
             cells=cells,
+            context=context,
             note="",
-            replay=replay(case, generations, self._flags),
+            replay=replay(case, generations, flags),
         )
 
 
-def _describe(table: Floats | None) -> str:
+def describe(table: Floats | None) -> str:
     if table is None:
         return "no such table"
     if table.ndim == 0:
@@ -134,6 +263,6 @@ def _column_names(field: str, model: Model) -> list[str]:
     return {
         "x": list(model.columns),
         "costs": disjuncts,
-        "sums": ["the general rows", *disjuncts],
+        "sums": ["the general constraints", *disjuncts],
         "chosen": [disjunction.name for disjunction in model.disjunctions],
     }.get(field, [])

@@ -4,9 +4,11 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from disyunta.support.text import counted
-from disyunta_crossval.stages import STAGES, is_choice
+from disyunta_crossval.stages import STAGES
 
 IDENTICAL, WITHIN, DIFFERS, UNCHECKED = "identical", "within", "differs", "unchecked"
+CONSISTENT = "consistent"
+_ULPS_THAT_HELP = 10**6
 _NOT_BY_INDIVIDUAL = (
     "order", "probability", "cumulative", "parents", "survivors", "selection_draws",
     "crossover_draws", "mutation_draws",
@@ -26,8 +28,8 @@ class _Keyed:
 class Cell(_Keyed):
     """A cell in which two sides differ. ``values`` and ``texts`` are keyed by side.
 
-    ``individual`` and ``column`` count from 1. ``ulps`` is None if a value is NaN or infinite,
-    which ``texts`` shows also where JSON cannot.
+    ``individual`` and ``column`` count from 1. ``ulps`` is None for a choice, and if a value is NaN
+    or infinite, which ``texts`` shows also where JSON cannot.
     """
 
     individual: int | None
@@ -43,7 +45,8 @@ class Difference(Cell):
     """The first table of a stage that differs, placed at its first differing cell.
 
     ``count`` cells of it differ, and ``cells`` lists the first of them. Where the shape or the type
-    is wrong there are no cells, and ``texts`` describes each side's table.
+    is wrong there are no cells, and ``texts`` describes each side's table. ``context`` has
+    labelled lines with what led to the cell, such as the parents, the draw and the cut.
     """
 
     stage: str
@@ -54,6 +57,7 @@ class Difference(Cell):
     field: str
     count: int
     cells: list[Cell]
+    context: dict[str, str]
     note: str
     replay: str
 
@@ -70,19 +74,45 @@ class Difference(Cell):
             ("seed", str(self.seed)),
             ("generation", str(self.generation)),
             ("table", ", ".join(place)),
-            *self.texts.items(),
-            (
-                "distance",
-                "" if self.ulps is None or is_choice(self.field) else counted(self.ulps, "ulp"),
-            ),
+            *(() if "differ at" in self.context else self.texts.items()),  # whole genes say more
+            ("distance", self._distance()),
+            *self.context.items(),
             ("differing", f"{counted(self.count, 'cell')} of this table" if self.count else ""),
             ("note", self.note),
             ("replay", self.replay),
         ]
         return [line for line in lines if line[1]]
 
+    def _distance(self) -> str:
+        if self.ulps is None:
+            return ""
+        if self.ulps <= _ULPS_THAT_HELP:
+            return counted(self.ulps, "ulp")
+        first, second = (value or 0.0 for value in self.values.values())
+        return f"{abs(first - second):.3g}"
+
     def __str__(self) -> str:
-        return "\n".join(f"{label:<11} {text}" for label, text in self.lines())
+        lines = self.lines()
+        width = max(11, *(len(label) for label, _ in lines))
+        return "\n".join(f"{label:<{width}} {text}" for label, text in lines)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrawCount(_Keyed):
+    """A call in which a user's stage took other than the number of draws that ours takes."""
+
+    side: str
+    stage: str
+    generation: int
+    taken: int
+    ours: int
+
+    def __str__(self) -> str:
+        more = "more" if self.taken > self.ours else "fewer"
+        return (
+            f"your {self.stage} in {self.side.title()} took {counted(self.taken, 'draw')},"
+            f" {abs(self.taken - self.ours):,} {more} than our {self.ours:,}"
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +121,7 @@ class CaseReport(_Keyed):
 
     ``stages`` gives each stage's status, and ``differences`` has an entry for each that differs,
     the earliest first. ``same_inputs`` is the first and last generation in which the stages were
-    then run on the same inputs.
+    then run on the same inputs, and ``stage_ulps`` the largest distance of each that is ``within``.
     """
 
     problem: str
@@ -102,6 +132,8 @@ class CaseReport(_Keyed):
     differences: list[Difference]
     same_inputs: tuple[int, int] | None
     largest_ulps: int
+    stage_ulps: dict[str, int]
+    draw_counts: list[DrawCount]
     seconds: float
 
     @property
@@ -115,8 +147,11 @@ class Report(_Keyed):
 
     sides: tuple[str, str]
     ulps: int
+    tolerances: dict[str, int]
+    false_alarm_rate: float | None
     cases: list[CaseReport] = field(repr=False)
     served_by: dict[str, str] = field(repr=False)
+    yours: dict[str, dict[str, str]] = field(repr=False)
     versions: dict[str, str]
     notes: list[str]
 
@@ -126,13 +161,22 @@ class Report(_Keyed):
 
     @property
     def passed(self) -> bool:
-        """Whether nothing differs by more than the tolerance."""
+        """Whether nothing differs by more than the tolerance, or than chance explains."""
         return self.first_difference is None
 
     @property
     def identical(self) -> bool:
-        """Whether every table has the same bits on both sides; never so under a tolerance."""
-        return self.passed and not self.ulps
+        """Whether every table has the same bits on both sides, and no laxer test was asked for."""
+        return self.verdict == IDENTICAL
+
+    @property
+    def verdict(self) -> str:
+        """The verdict in a word."""
+        if not self.passed:
+            return DIFFERS
+        if self.false_alarm_rate is not None:
+            return CONSISTENT
+        return WITHIN if self.ulps else IDENTICAL
 
     @property
     def summary(self) -> str:
@@ -146,10 +190,16 @@ class Report(_Keyed):
         extent = f"{cases}, {counted(sum(case.generations for case in self.cases), 'generation')}"
         if self.identical:
             return f"{sides} are identical, bit for bit: {extent}"
+        if self.false_alarm_rate is not None:
+            tested = [stage for stage in STAGES if self.cases[0].stages[stage] == CONSISTENT]
+            return (
+                f"{sides} are consistent in distribution at {', '.join(tested) or 'no stage'},"
+                f" with a false-alarm rate of {self.false_alarm_rate:.1%}: {cases}"
+            )
         largest = max(case.largest_ulps for case in self.cases)
         return (
             f"{sides} agree within {counted(self.ulps, 'ulp')} (at most {largest:,} apart)"
-            f" and make the same choices: {extent}"
+            f" and make the same choices on the same inputs: {extent}"
         )
 
     def __bool__(self) -> bool:
@@ -164,6 +214,7 @@ class Report(_Keyed):
         return {
             "identical": self.identical,
             "passed": self.passed,
+            "verdict": self.verdict,
             "summary": self.summary,
             "first_difference": first and asdict(first),
             "stages": list(STAGES),

@@ -13,6 +13,7 @@ STAGE_FILES = (
     "selection", "crossover", "mutation", "survival",
 )  # fmt: skip
 STAGES = ("stream", *STAGE_FILES, "loop", "result")
+RANDOM_STAGES = ("initialize", "selection", "crossover", "mutation")
 DRAWS = ("breeding.selection_draws", "breeding.crossover_draws", "breeding.mutation_draws")
 RESULT = tuple(
     f"result.{field}"
@@ -21,10 +22,16 @@ RESULT = tuple(
         "turned_round",
     )
 )  # fmt: skip
+INDICES = ("chosen", "order", "parents", "survivors")
+MATRICES = ("x", "rows", "costs", "normalized", "sums", "chosen")
 _EXACT = {
-    *CHROMOSOMES, "chosen", "order", "parents", "survivors", "feasible", "evaluations",
-    "generations", "turned_round", "selection_draws", "crossover_draws", "mutation_draws",
+    *CHROMOSOMES, *INDICES, "feasible", "evaluations", "generations", "turned_round",
+    "selection_draws", "crossover_draws", "mutation_draws",
 }  # fmt: skip
+FAILED = "!"
+"""Marks the first output of a stage that raised an error; the table is then the error's text."""
+TAKEN = "taken."
+"""Before a user's stage, the key of how many draws it took through rand and how many it had."""
 
 
 class Step(NamedTuple):
@@ -33,6 +40,11 @@ class Step(NamedTuple):
     stage: str
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
+
+    def error_in(self, outputs: Tables) -> str:
+        """Return the error that this step raised, on one line, or "" if it raised none."""
+        error = outputs.get(FAILED + self.outputs[0])
+        return "" if error is None else "error: " + " ".join(str(error).split())
 
 
 def _step(stage: str, inputs: str, outputs: str) -> Step:
@@ -80,7 +92,15 @@ def _in_order_of_computing() -> dict[str, str]:
     return owners | dict.fromkeys(RESULT, "result")
 
 
+def _inputs_of(key: str) -> set[str]:
+    """Return the tables of its record that a table is computed from."""
+    inputs = next((step.inputs for step in STEPS if key in step.outputs), ())
+    batches = ("scores.", "breeding.scores.")
+    return {name.replace("pool.", batch) for name in inputs for batch in batches}
+
+
 STAGE_OF = _in_order_of_computing()
+INPUTS_OF = {key: _inputs_of(key) for key in STAGE_OF}
 
 
 def field_of(key: str) -> str:

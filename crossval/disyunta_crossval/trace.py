@@ -5,7 +5,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,7 +24,7 @@ from disyunta.thesis.options import Options, settings
 from disyunta.thesis.tables import CHROMOSOMES
 from disyunta_crossval.cases import Case
 from disyunta_crossval.sides import Records
-from disyunta_crossval.stages import RESULT, STAGE_OF, field_of
+from disyunta_crossval.stages import RESULT, STAGE_OF, Step, field_of
 
 VERSION = 1
 MAX_CASE_BYTES = 1_000_000_000
@@ -131,6 +131,7 @@ class Recorded:
     name = "trace"
 
     def __init__(self, case: Case, stacks: dict[str, Any]) -> None:
+        self.yours: Mapping[str, str] = {}
         self._options: Options = case.options
         self._loci = Encoding(case.model.variables).loci
         populations = stacks["genes"].shape[2]
@@ -150,6 +151,10 @@ class Recorded:
                 if key not in RESULT and page < stack.shape[2]
             }
         yield {key: self._stacks[key][:, :, 0].astype(float) for key in RESULT}
+
+    def restage(self, records: Iterable[Tables], steps: Sequence[Step]) -> Records:
+        """A trace is its own guide, so its records hold its outputs."""
+        yield from records
 
     def first_draws(self) -> Floats:
         # Not through the port's stream, which is under test.

@@ -173,3 +173,29 @@ def test_odd_paths_and_a_cluttered_folder_change_nothing(process, tmp_path):
     assert set(home.iterdir()) - before == {home / "tráce \"1'.mat"}
     assert (home / "octave-workspace").read_text() == "precious"
     assert not list(temporary.iterdir())
+
+
+def test_the_bridge_works_without_a_pty(tmp_path):
+    """With no pty module, as on Windows, oct2py drives Octave through pipes."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\n"
+        "if any(word.endswith('host.py') for word in sys.orig_argv):\n"
+        "    import pexpect\n"
+        "    sys.modules['pty'] = None\n"
+    )
+    wrong = str(wrap(tmp_path / "wrong", "psi", "out{1} += 1"))
+    dying = str(wrap(tmp_path / "dying", "psi", "exit(7);"))
+    code = f"""
+import disyunta, psutil, pytest
+def verify(reference=None):
+    return disyunta.verify("example-1", reference=reference, **{QUICK})
+assert verify().identical and verify().identical
+assert not any(each.terminal() for each in psutil.Process().children(recursive=True))
+assert verify({wrong!r}).first_difference.stage == "psi"
+with pytest.raises(disyunta.EngineError, match="exited with status 7"):
+    verify({dying!r})
+assert verify().identical
+"""
+    paths = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    environment = os.environ | {"PYTHONPATH": paths}
+    subprocess.run([sys.executable, "-c", code], env=environment, check=True, timeout=300)

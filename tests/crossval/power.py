@@ -1,4 +1,4 @@
-"""The harness's power: plant each fault of faults/ in a copy of an engine, and see it named.
+"""The harness's power: plant each fault of faults/ in a copy of its code, and see it named.
 
 Run ``python -m tests.crossval.power`` in the checkout. Further words keep only the faults whose
 label holds them all.
@@ -19,7 +19,7 @@ from disyunta.model.reading import loads
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-SOURCES = {"octave": "octave/+disyunta", "python": "python/disyunta"}
+SOURCES = {"octave": "octave/+disyunta", "python": "python/disyunta", "port": "tests/crossval/port"}
 EXTREMES = """
 minimize = "x"
 constraints = ["10^(310*y - 310) * 10^(300*y) <= 0"]
@@ -30,6 +30,7 @@ minimize = "x + 1"
 constraints = ["x >= 3"]
 variables.x.bounds = [0, 1]
 """
+PORT = ROOT / SOURCES["port"]
 AWKWARD = HERE / "awkward.toml"
 # Every fault meets the same cases, in this order, until one shows a difference.
 CASES = [
@@ -82,11 +83,11 @@ FAULTS = [
 ]
 
 
-def hunt(reference=None):
+def hunt(**yours):
     """Return the stages that differ in the first case in which any does."""
     for problem, options in CASES:
         options = {"seed": 1, "survival": "psi", "population": 60, "generations": 12} | options
-        (case,) = disyunta.verify(problem, reference=reference, **options).cases
+        (case,) = disyunta.verify(problem, **yours, **options).cases
         if case.differences:
             return [difference.stage for difference in case.differences]
     return []
@@ -96,11 +97,15 @@ def stages_named(fault):
     """Plant a fault in a copy of its engine, and return what the harness makes of it."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)
+        if fault.engine == "port":
+            shutil.copytree(PORT, copy, dirs_exist_ok=True)
+            (copy / fault.file).write_text(fault.planted())
+            return hunt(port=copy)
         for source in {"octave", SOURCES[fault.engine].partition("/")[0]}:
             shutil.copytree(ROOT / source, copy / source, ignore=shutil.ignore_patterns("*.pyc"))
         (copy / SOURCES[fault.engine] / fault.file).write_text(fault.planted())
         if fault.engine == "octave":
-            return hunt(copy / "octave")
+            return hunt(reference=copy / "octave")
         code = (
             "import json, sys, disyunta; from tests.crossval.power import hunt;"
             " assert disyunta.__file__.startswith(sys.argv[1]); print(json.dumps(hunt()))"
@@ -116,7 +121,7 @@ def main(words):
         sys.exit("no fault has those words in its label")
     for fault in faults:
         fault.planted()
-    if stages := hunt():
+    if stages := hunt() or hunt(port=PORT):
         sys.exit(f"the engines differ with no fault planted, at: {', '.join(stages)}")
     wrong = 0
     for fault in faults:

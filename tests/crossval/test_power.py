@@ -2,8 +2,8 @@
 
 import pytest
 
-from disyunta_crossval.stages import STAGES
-from tests.crossval.power import FAULTS, SOURCES, hunt, stages_named
+from disyunta_crossval.stages import STAGE_FILES, STAGES
+from tests.crossval.power import FAULTS, PORT, SOURCES, hunt, stages_named
 
 BY_LABEL = {str(fault): fault for fault in FAULTS}
 QUICK = [
@@ -17,11 +17,16 @@ QUICK = [
     "python psi: one ulp",
     "python ranking: unstable sort",
     "python survival: a tie goes to the child",
+    "port initialize: an individual too few",
+    "port evaluate: an individual to a column",
+    "port infeasibility: disjuncts counted from 1",
+    "port crossover: a discrete variable is cut",
+    "port survival: a tie goes to the child",
 ]
 
 
 def test_nothing_differs_without_a_fault():
-    assert hunt() == []
+    assert hunt() == hunt(port=PORT) == []
 
 
 @pytest.mark.parametrize("label", QUICK)
@@ -33,7 +38,8 @@ def test_a_planted_fault_is_caught_and_its_stage_named(label):
 def test_the_faults_fit_the_source_and_cover_every_stage(engine):
     faults = [fault for fault in FAULTS if fault.engine == engine]
     assert all(fault.new in fault.planted() for fault in faults)
-    assert {fault.stage for fault in faults if not fault.equivalent} == set(STAGES)
+    stages = STAGE_FILES if engine == "port" else STAGES
+    assert {fault.stage for fault in faults if not fault.equivalent} == set(stages)
     assert len(faults) >= 20
 
 

@@ -10,7 +10,7 @@ from scipy.io import loadmat
 
 import disyunta
 from disyunta.bridge.locate import octave_command
-from disyunta.model.reading import THESIS_PROBLEMS, loads
+from disyunta.model.reading import BUNDLED, THESIS_PROBLEMS, loads
 from disyunta.thesis import survival as survival_module
 from disyunta_crossval import trace as trace_module
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap
@@ -56,6 +56,21 @@ def test_a_trace_of_several_cases_needs_nothing_else(generations, tmp_path):
     assert len(disyunta.verify(bare, against=path, seed=2).cases) == 2
     with pytest.raises(disyunta.InputError, match="holds no case"):
         disyunta.verify("example-1", against=path)
+
+
+def test_a_changed_problem_is_told_apart_from_its_recording():
+    text = Path(BUNDLED, "example-1.toml").read_text()
+    for old, new in (('"x1 >= 2", ', ""), ("cost = 1.5", "cost = 2"), ("[0, 4] }", "[0, 5] }")):
+        text = text.replace(old, new, 1)
+    with pytest.raises(disyunta.InputError, match="has changed") as refusal:
+        disyunta.verify(loads(text), against=TRACE)
+    assert str(refusal.value).splitlines()[1:-1] == [
+        "  variables.x1.bounds was [0.0, 4.0], and is now [0.0, 5.0]",
+        "  disjunctions.region.Y1.constraints: x1 >= 2 was removed",
+        "  disjunctions.region.Y2.cost was 1.5, and is now 2.0",
+    ]
+    with pytest.raises(disyunta.InputError, match="no case with seed 2, but with 1"):
+        disyunta.verify("example-1", against=TRACE, seed=2)
 
 
 def test_a_changed_port_is_placed_without_octave(cli, no_octave, monkeypatch):

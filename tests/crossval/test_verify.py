@@ -21,18 +21,19 @@ def differing(case):
     return [stage for stage, status in case.stages.items() if status == "differs"]
 
 
-def test_no_arguments_give_the_thesis_problems_against_the_stages(cli):
+def test_no_arguments_give_the_thesis_problems_in_a_few_lines(cli):
     outcome = cli("verify", "--generations", 2)
     assert (outcome.status, outcome.err) == (0, "")
-    rows = [line.split() for line in outcome.out.splitlines() if line.endswith("= =")]
-    assert rows == [
-        [name, rule, seed, *"=" * len(STAGES)]
-        for name in THESIS_PROBLEMS
-        for rule in ("psi", "infeasibility")
-        for seed in "123"
-    ]
-    assert all(stage in outcome.out for stage in STAGES)
-    assert "identical" in outcome.out
+    assert all(word in outcome.out for word in (*THESIS_PROBLEMS, *STAGES))
+    assert "identical, bit for bit: 30 cases" in outcome.out
+    assert len(outcome.out.splitlines()) <= 8
+
+
+def test_the_verdict_lists_only_the_users_stages(cli, tmp_path):
+    wrap(tmp_path, "crossover", "out{1}(2, 3) = ~out{1}(2, 3);")
+    shown = cli("verify", "--seed", 1, "--generations", 1, "--reference", tmp_path).out
+    assert [line.split()[0] for line in shown.splitlines() if line.endswith(".m")] == ["crossover"]
+    assert len(shown.splitlines()) <= 24
 
 
 def test_a_run_costs_one_call(monkeypatch):
@@ -131,20 +132,6 @@ def test_each_call_sees_its_own_files_as_they_are_now(tmp_path):
     assert stage(None) is None
 
 
-def test_misnamed_files_are_pointed_out(cli, tmp_path):
-    (tmp_path / "+disyunta").mkdir()
-    (tmp_path / "+disyunta/normalise.m").touch()
-    (tmp_path / "ranking.m").touch()
-    words = ("verify", "example-1", *QUICK_FLAGS, "--reference", tmp_path)
-    refused = cli(*words)
-    wrap(tmp_path, "psi", "")
-    accepted = cli(*words)
-    assert (refused.status, accepted.status) == (2, 0)
-    for outcome in (refused, accepted):
-        assert "did you mean normalize.m?" in outcome.err
-        assert "ranking.m is not used" in outcome.err
-
-
 def test_junit_holds_any_name_and_each_outcome(cli, tmp_path):
     name = '<a&"b">]]>\x01\uffff ñ'
     problem = tmp_path / "p.toml"
@@ -168,6 +155,13 @@ def test_junit_holds_any_name_and_each_outcome(cli, tmp_path):
     [
         ("example-9", "no such file"),
         ("--ulps -1", "ulps must be"),
+        ("--ulps decode=x", "N or STAGE=N"),
+        ("--ulps decod=1", "did you mean 'decode'"),
+        ("--ulps selection=1", "only makes choices"),
+        ("--port missing", "no such folder"),
+        ("--against a --port . --engine octave", "must be python"),
+        ("--against a --distribution", "does not go with a trace"),
+        ("mine.m", "Octave code"),
         ("--seeds 0", "seeds must be"),
         ("--seed 4294967295 --seeds 2", "seeds must be"),
         ("--timeout 0", "timeout must be"),

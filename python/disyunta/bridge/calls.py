@@ -6,22 +6,16 @@ import shutil
 from collections.abc import Generator, Iterable, Mapping
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from disyunta.bridge.locate import GLUE, own_library
+from disyunta.bridge.overlay import Overlay as Overlay
 from disyunta.bridge.session import Session, borrowed
 from disyunta.bridge.spool import Tables, read_tables, write_tables
 from disyunta.errors import EngineError
 
 _ABANDON_SECONDS = 2.0
 _HINT = ". If one generation really takes longer, give verify a larger --timeout"
-
-
-class Overlay(NamedTuple):
-    """A folder whose functions come before ours, and a digest that changes when they do."""
-
-    folder: Path
-    fingerprint: str
 
 
 class OctaveError(EngineError):
@@ -78,7 +72,7 @@ def octave_version(overlay: Overlay | None = None) -> str:
 
 
 def _prepare(session: Session, overlay: Overlay | None) -> None:
-    paths = [own_library(), *([overlay.folder] if overlay else []), GLUE]
+    paths = [own_library(), *(overlay.paths(session.folder) if overlay else []), GLUE]
     session.prepare(list(map(str, paths)), overlay.fingerprint if overlay else "")
 
 

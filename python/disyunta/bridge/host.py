@@ -56,16 +56,29 @@ class Host:
 
     def prepare(self, paths: list[str], fingerprint: str) -> None:
         """Have a live Octave on ``paths`` that has cached no function from anywhere else."""
-        if self.library == (paths, fingerprint) and self.child.isalive():
+        if self.library == (paths, fingerprint) and self.is_alive():
             return
         if self.octave is not None:
-            self.child.delayafterclose = self.child.ptyproc.delayafterclose = 0
-            self.child.kill(signal.SIGKILL)
-            self.child.wait()
-            self.octave.exit()
-            self.octave = None
+            self.stop()
         self.start(paths)
         self.library = (paths, fingerprint)
+
+    @property
+    def has_pty(self) -> bool:
+        """Without a pty, as on Windows, pexpect's child is a thin cover over a ``Popen``."""
+        return hasattr(self.child, "ptyproc")
+
+    def is_alive(self) -> bool:
+        return self.child.isalive() if self.has_pty else self.child.proc.poll() is None
+
+    def stop(self) -> None:
+        kill_children()
+        self.child.wait()
+        if self.has_pty:
+            self.child.delayafterclose = self.child.ptyproc.delayafterclose = 0
+        with contextlib.suppress(OSError):  # without a pty, it signals a process that is gone
+            self.octave.exit()
+        self.octave = None
 
     def start(self, paths: list[str]) -> None:
         from importlib.util import find_spec
@@ -86,6 +99,8 @@ class Host:
         self.octave.settings.temp_dir = os.curdir
         self.octave.restart = lambda: None  # it would, unasked, when Octave dies
         self.child = self.octave._engine.repl.child
+        if not self.has_pty:  # then pexpect polls, and by default so fast that it fills a core
+            self.child.delayafterread = 0.002
         self.publish("pid", self.child.pid)
         self.publish("version", self.octave._engine.version.rpartition("\n")[2])
         said = self.octave._engine.eval(_SET_UP.format(count=len(paths)), silent=True)
@@ -122,16 +137,23 @@ class Host:
         import psutil
 
         self.leaving.acquire()
-        while children := psutil.Process().children(recursive=True):
-            for child in children:
-                with contextlib.suppress(psutil.Error):
-                    child.kill()
-            for child in children:
-                with contextlib.suppress(OSError):
-                    os.waitpid(child.pid, 0)
+        while children := kill_children():
+            psutil.wait_procs(children, timeout=1)
+        os.chdir(os.path.abspath(os.sep))  # Windows does not remove a folder that is in use
         for _ in range(3):  # oct2py may still be making files there
             shutil.rmtree(self.folder, ignore_errors=True)
         os._exit(0)
+
+
+def kill_children() -> list[Any]:
+    """Kill the processes below this one, and return them. Octave may be behind a launcher."""
+    import psutil
+
+    children: list[Any] = psutil.Process().children(recursive=True)
+    for child in children:
+        with contextlib.suppress(psutil.Error):
+            child.kill()
+    return children
 
 
 def main() -> None:

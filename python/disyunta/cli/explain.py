@@ -1,6 +1,9 @@
 """``disyunta explain``."""
 
 import argparse
+import shutil
+import textwrap
+from collections.abc import Iterator
 from typing import Any
 
 from disyunta.cli import arguments, output
@@ -68,8 +71,36 @@ def _print(table: Table) -> None:
     for mark in table.marks:
         cells[mark.row][mark.column] = f"*[{mark.printed}] {cells[mark.row][mark.column]}"
     print(f"\n{f'Table {table.number}. ' if table.number else ''}{output.printable(table.title)}")
-    print(output.table([table.header, *cells], indent="  ", right=True))
+    panels = _panels(table.header, cells, shutil.get_terminal_size((100, 24)).columns)
+    print("\n\n".join(output.table(panel, indent="  ", right=True) for panel in panels))
     if table.note:
         print(f"  {table.note}")
     if table.marks:
         print(f"  * The thesis prints what is in brackets: {table.marks[0].reason}.")
+
+
+def _panels(header: list[str], cells: list[list[str]], width: int) -> Iterator[list[list[str]]]:
+    """Yield a table in parts that fit ``width``, each with the column that names its rows."""
+    rows = [[output.printable(cell) for cell in row] for row in (header, *cells)]
+    sizes = [2 + max(map(len, column)) for column in zip(*rows, strict=True)]
+    if sum(sizes) <= width:
+        yield rows
+        return
+    if header[0] not in ("individual", "child"):  # the others have a row for each pair of parents
+        rows = [[str(number or "pair"), *row] for number, row in enumerate(rows)]
+        sizes.insert(0, 2 + max(len(row[0]) for row in rows))
+    room = max(width - sizes[0], 20)
+    first = 1
+    while first < len(sizes):
+        last, used = first + 1, sizes[first]
+        while last < len(sizes) and used + sizes[last] <= room:
+            last, used = last + 1, used + sizes[last]
+        if used <= room:
+            yield [[row[0], *row[first:last]] for row in rows]
+        else:  # one column that is too wide by itself goes on in further lines
+            yield [
+                ["" if k else row[0], part]
+                for row in rows
+                for k, part in enumerate(textwrap.wrap(row[first], room - 2) or [""])
+            ]
+        first = last

@@ -16,7 +16,8 @@ from disyunta.support.version import __version__
 _COMMANDS = {
     "solve": "find the best answer to a problem",
     "run": "run the thesis's genetic algorithm, on either engine",
-    "verify": "compare the two engines, stage by stage",
+    "verify": "compare the two engines, or your own code, stage by stage",
+    "starter": "write a folder of adapters, so that verify can check your own stages",
     "explain": "show one generation as the thesis's tables",
     "study": "run a grid of settings over many seeds",
     "export": "write a problem as an Octave function",
@@ -88,8 +89,9 @@ def _parse(given: Sequence[str]) -> argparse.Namespace:
     arguments, left = parser.parse_known_args(words)
     if "execute" not in arguments:
         parser.error(f"flags go after the command: disyunta {arguments.command} {words[0]} …")
-    if "problems" in arguments and not any(word.startswith("-") for word in left):
-        arguments.problems += left  # argparse stops collecting them at the first flag
+    listed = vars(arguments).get("problems", vars(arguments).get("stages"))
+    if listed is not None and not any(word.startswith("-") for word in left):
+        listed += left  # argparse stops collecting them at the first flag
     elif left:
         parser.error(f"unrecognized arguments: {' '.join(left)}")
     return arguments

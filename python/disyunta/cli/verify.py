@@ -1,26 +1,20 @@
 """``disyunta verify``."""
 
 import argparse
+import contextlib
 import os
 import sys
 
 from disyunta.bridge.session import closing_on_sigterm
 from disyunta.cli import arguments, output
+from disyunta.cli.verdict import print_report
 from disyunta.engines.run import ENGINES
 from disyunta.errors import DisyuntaError, InputError
 from disyunta.reports import check_report
 from disyunta.support.storage import check_writable, write_file
+from disyunta_crossval import tolerance
 from disyunta_crossval.api import verify
 from disyunta_crossval.junit import error_xml, junit_xml
-from disyunta_crossval.report import DIFFERS, IDENTICAL, UNCHECKED, WITHIN, Report
-from disyunta_crossval.stages import STAGES
-
-_MARKS = {
-    IDENTICAL: ("=", "same bits"),
-    WITHIN: ("~", "within the tolerance"),
-    DIFFERS: ("X", "differs"),
-    UNCHECKED: (".", "not reached"),
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,10 +29,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seeds",
         metavar="N",
         type=int,
-        help="seeds to run, from --seed or 1 (default: 3, or 1 with --seed)",
+        help="seeds to run, from --seed or 1 (default: 3, or 1 with --seed or --distribution)",
     )
-    add("--reference", metavar="DIR", help="use the stages in DIR/+disyunta in place of ours")
-    add("--ulps", metavar="N", type=int, default=0, help="let values, not choices, be N ulps apart")
+    add("--reference", metavar="DIR", help="use the Octave stages DIR/+disyunta/STAGE.m for ours")
+    add("--port", metavar="DIR", help="use the Python stages DIR/STAGE.py for ours")
+    add(
+        "--ulps",
+        metavar="[STAGE=]N",
+        action="append",
+        default=[],
+        help="let the values of a stage, or of all, be N ulps apart on the same inputs; repeatable",
+    )
+    add(
+        "--distribution",
+        action="store_true",
+        help="test the random stages' distributions, for code that spends its draws another way",
+    )
     add("--record", metavar="FILE", help="save a trace, if the engines agree")
     add("--against", metavar="FILE", help="check one engine on the cases of a trace")
     add(
@@ -68,12 +74,15 @@ def execute(given: argparse.Namespace) -> int:
     if given.report is not None:
         check_report(given.report)
     try:
-        with closing_on_sigterm():
+        # What a user's Python stage prints must not get into the verdict or the JSON.
+        with closing_on_sigterm(), contextlib.redirect_stdout(sys.stderr):
             report = verify(
                 given.problems or None,
                 seeds=given.seeds,
                 reference=given.reference,
-                ulps=given.ulps,
+                port=given.port,
+                ulps=tolerance.parse(given.ulps),
+                distribution=given.distribution,
                 record=given.record,
                 against=given.against,
                 engine=given.engine,
@@ -90,7 +99,7 @@ def execute(given: argparse.Namespace) -> int:
     if given.json:
         output.print_json(report.to_dict())
     else:
-        _print_report(report, given)
+        print_report(report, given.record)
     for note in report.notes:
         output.warn(output.printable(note))
     if given.report:
@@ -109,49 +118,3 @@ def _check_outputs(given: argparse.Namespace) -> None:
             if os.path.realpath(path) in taken:
                 raise InputError(f"--{flag} {path} would replace another file of this command")
             taken.add(os.path.realpath(path))
-
-
-def _print_report(report: Report, given: argparse.Namespace) -> None:
-    print(_matrix(report))
-    if given.reference:
-        print("\nserved by")
-        print(output.table(report.served_by.items(), indent="  "))
-    if first := report.first_difference:
-        print("\nfirst difference")
-        print(output.table(first.lines(), indent="  "))
-        _print_other_stages(report, first.stage)
-        for name, then in report.versions.items():
-            now = report.versions.get(name.removeprefix("trace "), then)
-            if now != then:
-                print(output.printable(f"\n{name[6:]} was {then} in the trace, and is now {now}"))
-    elif given.record:
-        print(f"\nrecorded {output.printable(given.record)}")
-    print(f"\n{report.summary}")
-
-
-def _matrix(report: Report) -> str:
-    """Return the cases against the stages, with each stage's name above its column."""
-    rows = [("problem", "survival", "seed", " ".join("|" * len(STAGES)))]
-    for case in report.cases:
-        marks = " ".join(_MARKS[status][0] for status in case.stages.values())
-        rows.append((case.problem, case.options["survival"], str(case.seed), marks))
-    body = output.table(rows)
-    margin = " " * body.index("|")
-    heads = [margin + "| " * place + stage for place, stage in enumerate(STAGES)]
-    used = {status for case in report.cases for status in case.stages.values()}
-    legend = "   ".join(" ".join(mark) for status, mark in _MARKS.items() if status in used)
-    return "\n".join([*heads, body, margin + legend])
-
-
-def _print_other_stages(report: Report, shown: str) -> None:
-    rows = {}
-    for difference in (each for case in report.cases for each in case.differences):
-        if difference.stage != shown and difference.stage not in rows:
-            rows[difference.stage] = (
-                difference.stage,
-                f"{difference.problem}, seed {difference.seed}, generation {difference.generation}",
-                f"{difference.field}: " + ", ".join(map(" ".join, difference.texts.items())),
-            )
-    if rows:
-        print("\nother stages that differ")
-        print(output.table(rows.values(), indent="  "))

@@ -13,8 +13,15 @@ _MAX_DIFFERENCES = 40
 _MARKS = {
     "identical": ("=", "good", "same bits"),
     "within": ("≈", "near", "within the tolerance"),
+    "consistent": ("∼", "near", "consistent in distribution"),
     "differs": ("≠", "bad", "differs"),
     "unchecked": ("·", "none", "not reached"),
+}
+_VERDICTS = {
+    "identical": "identical",
+    "within": "within the tolerance",
+    "consistent": "consistent in distribution",
+    "differs": "different",
 }
 
 _Split = tuple[str, str]
@@ -42,25 +49,32 @@ def write_verify_page(path: str, report: Mapping[str, Any]) -> None:
     )
     shown = [each for _, each in found[:_MAX_DIFFERENCES]]
     used = {status for case in cases for status in case["stages"].values()}
-    verdict = "identical" if report["identical"] else "within the tolerance"
-    served = Table("Served by", ["stage", "file"], list(report["served_by"].items()), labels=2)
+    files = [pair for side in report["yours"].values() for pair in side.items()]
+    served = Table("Your stages", ["stage", "file"], files, labels=2)
+    tolerances = ", ".join(f"{stage} {ulps:,}" for stage, ulps in report["tolerances"].items())
     versions = Table("Versions", ["tool", "version"], list(report["versions"].items()), labels=2)
     write_page(
         path,
         "verify.html",
         command="verify",
         name=" against ".join(report["sides"]),
-        verdict=verdict if report["passed"] else "different",
+        verdict=_VERDICTS[report["verdict"]],
         good=report["passed"],
-        facts=[("verdict", report["summary"]), ("tolerance in ulps", f"{report['ulps']:,}")],
+        facts=[("verdict", report["summary"]), ("tolerance in ulps", tolerances or "0")],
         report=report,
         marks={status: mark for status, mark in _MARKS.items() if status in used},
         differences=[
-            {**each, "sides": list(each["texts"]), "rows": _cells(each)} for each in shown
+            {**each, "sides": list(each["texts"]), "rows": _cells(each), "bits": _has_bits(each)}
+            for each in shown
         ],
         left_out=len(found) - len(shown),
         tables=[table for table in (served, versions) if table.rows],
     )
+
+
+def _has_bits(difference: Mapping[str, Any]) -> bool:
+    """Whether bits and ulps say anything. They do not of genes and other choices."""
+    return any(cell["ulps"] is not None for cell in difference["cells"])
 
 
 def _cells(difference: Mapping[str, Any]) -> list[_Cell]:

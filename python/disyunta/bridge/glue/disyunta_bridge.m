@@ -12,6 +12,7 @@ function disyunta_bridge(task, options, plan)
   job = fullfile(home, 'job');
   go_home = onCleanup(@() cd(home));
   warning('off', 'disyunta:turnedRound');
+  disyunta_draws('tally');  % an abandoned job may have left one
   try
     source(fullfile(job, 'problem.m'));
     switch task
@@ -57,6 +58,7 @@ function count = write_record(job, record)
   else
     written = written + 1;
     [names, values] = flatten(rmfield(record, 'generation'), '');
+    [names, values] = with_tally(names, values);
     write_tables(job, written, names, values);
   end
 end

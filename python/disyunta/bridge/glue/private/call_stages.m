@@ -22,6 +22,7 @@ function call_stages(job, problem, options, plan)
         values = [values, own_values];
       end
     end
+    [names, values] = with_tally(names, values);
     write_tables(job, number, names, values);
     number = number + 1;
   end

@@ -2,12 +2,14 @@
 
 function text = describe_error(failure)
   text = failure.message;
-  glue = fileparts(fileparts(mfilename('fullpath')));
-  for frame = failure.stack(1:min(end, 4))'
-    if strncmp(frame.file, glue, numel(glue))
+  bridge = {fileparts(fileparts(mfilename('fullpath'))), getenv('DISYUNTA_FOLDER')};
+  shown = 0;
+  for frame = failure.stack(:)'
+    if strcmp(frame.name, 'disyunta_bridge') || shown == 4
       break
-    elseif ~isempty(frame.file) && frame.line > 0
+    elseif ~isempty(frame.file) && frame.line > 0 && ~startsWith(frame.file, bridge)
       text = sprintf('%s\n  in %s, line %d', text, frame.file, frame.line);
+      shown = shown + 1;
     end
   end
 end

@@ -1,0 +1,3 @@
+function mutated = mutation(u, children, model, options)
+  mutated = mutate(children, options.mutation);
+end

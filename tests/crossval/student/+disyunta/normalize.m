@@ -1,0 +1,3 @@
+function normalized = normalize(values)
+  normalized = scale_violations(values);
+end

@@ -1,0 +1,3 @@
+function winner = spin(who, wheel)
+ball = rand();
+winner = who(min(sum(wheel <= ball) + 1, end));
