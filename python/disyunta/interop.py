@@ -14,9 +14,9 @@ def from_pyomo(model: Any) -> Problem:
     raises InputError, with its name.
     """
     require_extra("pyomo", "from_pyomo", "pyomo")
-    from disyunta.pyomo.reading.reader import Import
+    from disyunta.pyomo.reading.reader import read
 
-    return Import(model).problem(restore=True)
+    return read(model).problem(restore=True)
 
 
 def to_pyomo(problem: ProblemLike) -> Any:

@@ -1,4 +1,3 @@
-import io
 import math
 
 import pyomo.environ as pyo
@@ -10,34 +9,15 @@ import disyunta
 from disyunta.model.printer import expression_text, row_text
 from disyunta.model.problem import freeze
 from disyunta.model.recheck import recheck
-from pyomo_gdp.random_models import nested_model, pyomo_optimum
+from pyomo_gdp.building import base, imported, printed, solved
+from pyomo_gdp.random_models import idiomatic_model, nested_model, pyomo_optimum
 from solver.building import exactly
-
-
-def base():
-    m = pyo.ConcreteModel("base")
-    m.x = pyo.Var(bounds=(0, 10))
-    m.low, m.high = Disjunct(), Disjunct()
-    m.low.c = pyo.Constraint(expr=(1, m.x, 2))
-    m.high.c = pyo.Constraint(expr=m.x >= 6)
-    m.side = Disjunction(expr=[m.low, m.high])
-    m.objective = pyo.Objective(expr=m.x)
-    return m
-
-
-def imported(m):
-    return freeze(disyunta.from_pyomo(m))
 
 
 def optimum(m):
     result = exactly(disyunta.from_pyomo(m))
     assert result.status in ("optimal", "infeasible")
     return result.objective
-
-
-def printed(m):
-    m.pprint(text := io.StringIO())
-    return text.getvalue()
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -47,6 +27,15 @@ def test_random_models_have_pyomos_optimum(seed):
     result = exactly(disyunta.from_pyomo(m), "hull" if seed % 4 == 0 else "bigm")
     assert result.status == ("infeasible" if expected is None else "optimal")
     assert result.objective == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_models_with_idioms_have_pyomos_optimum(seed):
+    expected = pyomo_optimum(idiomatic_model(seed, plain=True))
+    m = idiomatic_model(seed, plain=False)
+    ending = solved(m, method="bigm").solver.termination_condition
+    assert ending == ("infeasible" if expected is None else "optimal")
+    assert expected is None or m.objective() == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -111,16 +100,6 @@ def test_an_indicator_in_a_row_becomes_a_binary():
     m.link = pyo.Constraint(expr=m.x >= 3 * m.low.binary_indicator_var)
     assert list(imported(m).columns) == ["x", "low_binary_indicator_var"]
     assert optimum(m) == 6
-
-
-def test_booleans_that_share_an_indicators_binary():
-    m = base()
-    m.alias = pyo.BooleanVar()
-    m.alias.associate_binary_var(m.low.binary_indicator_var)
-    m.rule = pyo.LogicalConstraint(expr=~m.alias)
-    assert len(imported(m).disjunctions) == 1 and optimum(m) == 6
-    m.alias.fix(True)
-    assert optimum(m) is None
 
 
 def test_negation_inside_a_disjunct_holds_only_there():
@@ -216,10 +195,10 @@ def test_a_long_sum_is_one_flat_chain():
 
 
 def deep(m):
-    expression = m.x
+    expression = m.low.indicator_var
     for _ in range(400):
-        expression = pyo.sin(expression)
-    return pyo.Constraint(expr=expression <= 1)
+        expression = m.high.indicator_var.implies(expression)
+    return pyo.LogicalConstraint(expr=expression)
 
 
 def helper(m, component):
@@ -228,12 +207,10 @@ def helper(m, component):
 
 
 REFUSED = {
-    "SOSConstraint": lambda m: pyo.SOSConstraint(var=helper(m, pyo.Var([1, 2])), sos=1),
     "Complementarity": lambda m: Complementarity(expr=complements(m.x >= 0, m.x <= 3)),
     "external function": lambda m: pyo.Constraint(
         expr=helper(m, pyo.ExternalFunction(math.erf))(m.x) <= 1
     ),
-    "Expr_if": lambda m: pyo.Constraint(expr=pyo.Expr_if(m.x >= 1, m.x, 0) <= 1),
     "atan": lambda m: pyo.Constraint(expr=pyo.atan(m.x) <= 1),
     "helper has no value": lambda m: pyo.Constraint(
         expr=helper(m, pyo.Param(mutable=True)) * m.x <= 1
@@ -242,10 +219,7 @@ REFUSED = {
     "in no Disjunction": lambda m: Disjunct(),
     "more than one place": lambda m: Disjunction(expr=[m.low, m.high]),
     "no disjuncts": lambda m: Disjunction(expr=[]),
-    "fixed whole number": lambda m: pyo.LogicalConstraint(
-        expr=pyo.exactly(m.x, m.low.indicator_var)
-    ),
-    "not a Boolean": lambda m: pyo.LogicalConstraint(expr=m.low.indicator_var.implies(m.x >= 1)),
+    "whole number": lambda m: pyo.LogicalConstraint(expr=pyo.exactly(0.5, m.low.indicator_var)),
     "too deeply": deep,
 }
 
@@ -260,7 +234,7 @@ def test_what_has_no_translation_is_refused_by_name(cause):
 
 
 def test_what_is_not_a_whole_model_is_refused():
-    wrong = {"ConcreteModel": "x", "abstract": pyo.AbstractModel(), "none": pyo.ConcreteModel()}
+    wrong = {"ConcreteModel": "x", "abstract": pyo.AbstractModel()}
     for cause, model in wrong.items():
         with pytest.raises(disyunta.InputError, match=cause):
             disyunta.from_pyomo(model)

@@ -1,3 +1,8 @@
+import gc
+import logging
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
@@ -5,6 +10,8 @@ from pyomo.opt import SolverStatus, TerminationCondition
 
 import disyunta
 import disyunta.pyomo
+from disyunta.pyomo.reading.reader import read
+from pyomo_gdp.building import base, solved
 from pyomo_gdp.random_models import nested_model, pyomo_optimum
 from solver.building import job_shop
 
@@ -105,3 +112,39 @@ def test_loaded_values_satisfy_the_original_model(seed):
     if expected is not None:
         assert m.objective() == pytest.approx(expected, abs=1e-5)
         assert_holds(m)
+
+
+def test_pyomos_standard_keywords_and_methods(m, tmp_path):
+    solver = pyo.SolverFactory("disyunta", solver_io="python", executable=None)
+    solver.set_options("method=hull")
+    assert solver and solver.api_version().name == "V1" and solver.has_capability("sos2")
+    results = solver.solve(
+        m, options_string="seed=7", logfile=tmp_path / "log", solnfile=tmp_path / "sol",
+        suffixes=[], symbolic_solver_labels=True, timelimit=None, io_options={},
+    )  # fmt: skip
+    assert_loaded(m)
+    assert "seed 7" in (tmp_path / "log").read_text()
+    assert "optimal" in (tmp_path / "sol").read_text() and dict(solver.options) == {
+        "method": "hull"
+    }
+    m.solutions.store_to(results, skip_stale_vars=True)
+    assert results.solution(0).variable["x"]["Value"] == pytest.approx(6)
+
+
+def test_two_threads_leave_the_streams_and_the_logging_alone():
+    def state():
+        logger = logging.getLogger("pyomo")
+        return sys.stdout, sys.stderr, logger.level, [*logger.handlers], gc.isenabled()
+
+    before, models = state(), [base() for _ in range(8)]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(solved, models))
+    assert state() == before and [each.x.value for each in models] == pytest.approx([1] * 8)
+
+
+def test_initial_values_make_a_start(m):
+    assert read(m).start() == {"x": {}, "selected": {}}
+    m.x.set_value(12, skip_validation=True)
+    m.low.indicator_var.value = True
+    selected = {"side": "low", "high_size": "high_size_off"}
+    assert read(m).start() == {"x": {"x": 10}, "selected": selected}

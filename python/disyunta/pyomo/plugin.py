@@ -1,107 +1,136 @@
 """``solve`` behind Pyomo's solver interface."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from inspect import signature
-from typing import Any, Self
+from os import PathLike, fspath
+from time import perf_counter
+from typing import Any
 
-import pyomo.environ as pyo
-from pyomo.common.collections import Bunch
-from pyomo.core.expr.symbol_map import SymbolMap
-from pyomo.core.staleflag import StaleFlagManager
-from pyomo.opt import Solution, SolutionStatus, SolverResults, TerminationCondition
+from pyomo.opt import OptSolver
 
+from disyunta.errors import EngineError, InputError
 from disyunta.model.logic import Contradiction
-from disyunta.pyomo.reading.reader import Import
+from disyunta.pyomo.checking import faults
+from disyunta.pyomo.reading.reader import Translation, read
+from disyunta.pyomo.results import attach, load, solver_results, standing
+from disyunta.pyomo.thresholds import settle
 from disyunta.solver.api import solve
-from disyunta.solver.exact.limits import Clock
 from disyunta.solver.result import SolveResult
 from disyunta.support import checks
 from disyunta.support.version import __version__
 
 _OPTIONS = tuple(signature(solve).parameters)[1:]
-# Pyomo passes these to any solver. They concern files and starting points, and we use neither.
-_IDLE = ("keepfiles", "symbolic_solver_labels", "report_timing", "warmstart", "solver_io")
-_STOPS = {
-    "time-limit": TerminationCondition.maxTimeLimit,
-    "evaluation-limit": TerminationCondition.maxEvaluations,
-    "target": TerminationCondition.minFunctionValue,
-    "callback": TerminationCondition.userInterrupt,
-    "interrupted": TerminationCondition.userInterrupt,
-    "unbounded": TerminationCondition.unbounded,
-}
+# Pyomo's solvers take these. They concern executables, problem files and duals; we have none.
+_IDLE = frozenset((
+    "available", "executable", "export_nonlinear_variables", "file_determinism", "io_options",
+    "keepfiles", "output_fixed_variable_bounds", "save_results", "select", "solver_io",
+    "skip_trivial_constraints", "suffixes", "symbolic_solver_labels", "validate", "warmstart_file",
+))  # fmt: skip
+_CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
+_CHECK_SHARE = 0.4
+"""The time that checking and loading an answer take, as a share of the time to read the model."""
+Path = str | PathLike[str]
 
 
-class Solver:
+class Solver(OptSolver):
     """Takes the options of ``disyunta.solve`` as keywords, or in ``options``."""
 
-    name = "disyunta"
-
-    def __init__(self, options: Mapping[str, Any] | None = None, **keywords: Any) -> None:
-        self.options = Bunch(**{**(options or {}), **keywords})
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        """There is nothing to release."""
-
-    def available(self, exception_flag: bool = True) -> bool:
-        return True
-
-    def license_is_valid(self) -> bool:
-        return True
+    def __init__(self, options: Mapping[str, Any] | str | None = None, **keywords: Any) -> None:
+        super().__init__(type="disyunta")
+        self.set_options(options or {})
+        self.set_options({name: keywords[name] for name in keywords if name not in _IDLE})
+        self._capabilities.update(dict.fromkeys(_CAPABILITIES, True))
 
     def warm_start_capable(self) -> bool:
-        return False
+        return True
 
-    def version(self) -> tuple[int, ...]:
+    def _get_version(self) -> tuple[int, ...]:
         return tuple(int(part) for part in __version__.split(".")[:3])
 
     def solve(
         self,
         model: Any,
         *,
-        tee: bool = False,
-        load_solutions: bool = True,
-        timelimit: float | None = None,
-        options: Mapping[str, Any] | None = None,
+        options: Mapping[str, Any] | str | None = None,
+        options_string: str | None = None,
         **keywords: Any,
     ) -> Any:
         """Solve ``model`` and return Pyomo's SolverResults. Only a feasible point is loaded."""
-        clock = Clock(None)
-        given = {**self.options, **(options or {}), **keywords}
-        if timelimit is not None:
-            given["time_limit"] = timelimit
-        chosen = {
-            checks.one_of("an option of disyunta", name, _OPTIONS): value
-            for name, value in given.items()
-            if name not in _IDLE
-        }
-        imported = Import(model)
-        problem = imported.problem(restore=False)
-        limit = chosen.get("time_limit")
+        given = dict(self.options)
+        for each in (options, options_string, keywords):
+            given.update(
+                self._options_string_to_dict(each) if isinstance(each, str) else each or {}
+            )
+        return _solve(model, **{name: given[name] for name in given if name not in _IDLE})
+
+
+def _solve(
+    source: Any,
+    /,
+    *,
+    tee: bool = False,
+    logfile: Path | None = None,
+    solnfile: Path | None = None,
+    report_timing: bool = False,
+    load_solutions: bool = True,
+    warmstart: bool = True,
+    timelimit: float | None = None,
+    **options: Any,
+) -> Any:
+    began = perf_counter()
+    for name in options:
+        checks.one_of("an option of disyunta", name, _OPTIONS)
+    if timelimit not in (None, 0, math.inf):  # to Pyomo's solvers, these are no limit
+        options["time_limit"] = timelimit
+    with _log(tee, logfile) as log:
+        translation = read(source)
+        problem = translation.problem()
+        if warmstart and "start" in _OPTIONS and any((start := translation.start()).values()):
+            options.setdefault("start", start)
+        reading = perf_counter() - began
+        limit = options.get("time_limit")
         if limit is not None and checks.real("time_limit", limit) > 0:
-            chosen["time_limit"] = max(limit - clock.elapsed, limit / 10)
-        if tee and chosen.get("method", "hybrid") == "hybrid":
-            chosen["callback"] = _narrated(chosen.get("callback"))
+            options["time_limit"] = max(limit - (1 + _CHECK_SHARE) * reading, limit / 10)
+        if (tee or logfile) and options.get("method", "hybrid") == "hybrid":
+            options["callback"] = _logged(options.get("callback"), log)
         try:
-            result = solve(problem, **chosen)
+            result = solve(problem, **options)
         except Contradiction as error:
-            result = _ruled_out(error, chosen)
+            result = _infeasible(error, options)
+        results = solver_results(translation.model, result)
+        values = _checked_values(source, translation, result) if result.feasible else None
+        log(results.solver.message)
+    if values is not None and load_solutions:
+        load(source, values, result)
+    if values is not None and (solnfile or not load_solutions):
+        attach(results, source, values, result)
+    results.solver.wallclock_time = perf_counter() - began
+    if solnfile:
+        with _opened("solnfile", solnfile) as file:
+            results.write(ostream=file)
+    if report_timing:
+        print(f"{reading:12.2f} seconds required to read the model")
+        print(f"{result.seconds:12.2f} seconds required for solver")
+    return results
 
-        results = _results(model, imported.maximize, result)
-        results.solver.wallclock_time = clock.elapsed
-        if tee:
-            print(f"disyunta: {results.solver.message}")
-        if result.feasible and load_solutions:
-            _load(imported.values(result))
-        elif result.feasible:
-            _attach(results, imported.values(result), result)
-        return results
+
+def _checked_values(source: Any, translation: Translation, result: SolveResult) -> Any:
+    """Return a feasible answer as values of the Pyomo model, once they have passed there too."""
+    assert result.objective is not None
+    values = translation.values(result.x, result.selected)
+    settle(values, translation.comparisons, set(result.selected.values()))
+    if found := faults(source, values, result.objective, translation.magnitudes()):
+        more = f", and {len(found) - 3} more" if len(found) > 3 else ""
+        raise EngineError(
+            f"the answer fails on the Pyomo model, so nothing was loaded: {'; '.join(found[:3])}"
+            f"{more}. disyunta has misread the model; please report it"
+        )
+    return values
 
 
-def _ruled_out(error: Contradiction, chosen: Mapping[str, Any]) -> SolveResult:
+def _infeasible(error: Contradiction, options: Mapping[str, Any]) -> SolveResult:
     """To Pyomo, contradictory logic is an infeasible model and not a faulty one."""
     return SolveResult(
         status="infeasible",
@@ -110,66 +139,37 @@ def _ruled_out(error: Contradiction, chosen: Mapping[str, Any]) -> SolveResult:
         selected={},
         max_violation=math.inf,
         evaluations=0,
-        seed=chosen.get("seed") or 0,
+        seed=options.get("seed") or 0,
         seconds=0.0,
-        method=chosen.get("method", "hybrid"),
+        method=options.get("method", "hybrid"),
         stopped="proof",
         violations=[str(error)],
     )
 
 
-def _narrated(callback: Any) -> Any:
-    def narrate(result: SolveResult) -> object:
-        print(f"disyunta: {result.seconds:7.2f} s  {_standing(result)}", flush=True)
+@contextmanager
+def _log(tee: bool, logfile: Path | None) -> Iterator[Callable[[str], None]]:
+    """Give a function that writes a line to the screen, to ``logfile``, to both or nowhere."""
+    with ExitStack() as stack:
+        files = [stack.enter_context(_opened("logfile", logfile))] if logfile else []
+
+        def log(line: str) -> None:
+            for file in [None] * bool(tee) + files:
+                print(f"disyunta: {line}", file=file, flush=True)
+
+        yield log
+
+
+def _opened(option: str, path: Path) -> Any:
+    try:
+        return open(fspath(path), "w", encoding="utf-8")
+    except (OSError, TypeError) as error:
+        raise InputError(f"{option} cannot be written: {error}") from None
+
+
+def _logged(callback: Any, log: Callable[[str], None]) -> Callable[[SolveResult], object]:
+    def report(result: SolveResult) -> object:
+        log(f"{result.seconds:7.2f} s  {standing(result)}")
         return callback and callback(result)
 
-    return narrate
-
-
-def _standing(result: SolveResult) -> str:
-    return result.status + (f", objective {result.objective:.10g}" if result.feasible else "")
-
-
-def _termination(result: SolveResult) -> Any:
-    if result.status in ("optimal", "infeasible"):
-        return TerminationCondition(result.status)
-    finished = TerminationCondition.feasible if result.feasible else TerminationCondition.noSolution
-    return _STOPS.get(result.stopped, finished)
-
-
-def _results(model: Any, maximize: bool, result: SolveResult) -> Any:
-    results = SolverResults()
-    solver, problem = results.solver, results.problem
-    solver.name = "disyunta"
-    solver.termination_condition = _termination(result)
-    solver.status = TerminationCondition.to_solver_status(solver.termination_condition)
-    violated = f"; violates {', '.join(result.violations[:3])}" if result.violations else ""
-    solver.message = f"{_standing(result)} ({result.stopped}, seed {result.seed}){violated}"
-    solver.time = result.seconds
-    problem.name = model.name
-    problem.number_of_objectives = 1
-    problem.sense = pyo.maximize if maximize else pyo.minimize
-    reached = result.objective if result.feasible else None
-    low, high = (reached, result.bound) if maximize else (result.bound, reached)
-    problem.lower_bound = -math.inf if low is None else low
-    problem.upper_bound = math.inf if high is None else high
-    return results
-
-
-def _load(values: Any) -> None:
-    StaleFlagManager.mark_all_as_stale()
-    for var, value in values.items():
-        var.set_value(value, skip_validation=True)
-    StaleFlagManager.mark_all_as_stale(delayed=True)
-
-
-def _attach(results: Any, values: Any, result: SolveResult) -> None:
-    """Keep the point in ``results``, for ``model.solutions.load_from``."""
-    solution, symbols = Solution(), SymbolMap()
-    solution.status = SolutionStatus(result.status)
-    solution.gap = result.gap
-    for var, value in values.items():
-        symbols.addSymbol(var, var.name)
-        solution.variable[var.name] = {"Value": value}
-    results.solution.insert(solution)
-    results._smap = symbols
+    return report

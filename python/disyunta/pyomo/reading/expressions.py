@@ -1,43 +1,36 @@
-"""Pyomo expressions into trees."""
+"""Pyomo's numeric and logical expressions as trees.
+
+Pyomo shares subexpressions and nests them without limit; a tree does neither. So in a long
+recurrence each state becomes an auxiliary variable. So does the value of an ``Expr_if``.
+"""
 
 import math
-from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
-import numpy as np
 import pyomo.core.expr as pe
 from pyomo.common.numeric_types import native_logical_types, native_types
-from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+from pyomo.core.expr import logical_expr, numeric_expr
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import OPERATORS
-from disyunta.model.printer import expression_text
-from disyunta.model.tree import (
-    MAX_DEPTH,
-    UNARY_FUNCTIONS,
-    ZERO,
-    Call,
-    Chain,
-    Node,
-    Number,
-    Proposition,
-    Row,
-    chain,
-    negate,
-    walk,
-)
+from disyunta.model.tree import MAX_DEPTH, UNARY_FUNCTIONS, ZERO, Node, Number, Row, Var, walk
+from disyunta.pyomo.reading import algebra
+from disyunta.pyomo.reading.algebra import HYPERBOLIC
+from disyunta.pyomo.reading.algebra import ONE as ONE
+from disyunta.pyomo.reading.algebra import TWO as TWO
+from disyunta.pyomo.reading.comparisons import Comparison, add_comparison
+from disyunta.pyomo.reading.disjunctions import Disjunctions, FlatDisjunct, Scope
 from disyunta.pyomo.reading.logic import Truth, counted, joined, negation
+from disyunta.pyomo.reading.variables import Variables
+from disyunta.pyomo.recursion import Recursive, run
 
-ONE, TWO = Number(1.0), Number(2.0)
-_Tree = TypeVar("_Tree", bound=Node | Proposition)
 _OPERATIONS = (
     (pe.ProductExpression, "*"),
     (pe.DivisionExpression, "/"),
     (pe.NegationExpression, "neg"),
     (pe.PowExpression, "power"),
-    (MaxExpression, "max"),
-    (MinExpression, "min"),
+    (numeric_expr.MaxExpression, "max"),
+    (numeric_expr.MinExpression, "min"),
 )
 _CONNECTIVES = {
     pe.AndExpression: "and",
@@ -51,201 +44,322 @@ _COUNTS = {
     pe.AtMostExpression: "atmost",
     pe.AtLeastExpression: "atleast",
 }
+_DEEPEST = MAX_DEPTH - 6  # costs, signs and the logic of a disjunct add a few levels
 
 
-class Arithmetic(pe.StreamBasedExpressionVisitor):
-    """Translates numeric expressions. ``variable`` gives the tree of a Var that is not fixed."""
+class LongRecurrence(Exception):
+    """Written out, an expression would be too deep or far too large."""
 
-    def __init__(self, variable: Callable[[Any], Node]) -> None:
-        super().__init__()
-        self._variable = variable
-        self._named: dict[int, Node] = {}
 
-    def tree(self, expression: Any) -> Node:
-        """Return the tree of ``expression``."""
-        descend, leaf = self.beforeChild(None, expression, 0)
-        return _shallow(self.walk_expression(expression) if descend else leaf)
+class _Tree(NamedTuple):
+    node: Node
+    depth: int = 0
+    leaves: int = 1
+    is_local: bool = False
+    """Whether it holds an auxiliary variable that has a meaning only in the present scope."""
 
-    def rows(self, relation: Any) -> Iterator[Row]:
-        """Yield the rows of a Constraint's expression: two for a range, none for no limit."""
+
+class Expressions:
+    """Translates expressions, adding to the model the variables and disjunctions that they need.
+
+    Without ``with_states``, a recurrence is written out, and a long one raises LongRecurrence.
+    """
+
+    def __init__(self, variables: Variables, disjunctions: Disjunctions, with_states: bool) -> None:
+        self.comparisons: list[Comparison] = []
+        """Those whose side matters."""
+        self.owner: Any = None
+        """The component that is being read, after which what is added is named."""
+        self._variables, self._disjunctions = variables, disjunctions
+        self._with_states = with_states
+        # By id. Each expression is kept beside its entry, so that the id stays its own.
+        self._trees: dict[int | tuple[int, Scope], tuple[_Tree, Any]] = {}
+        self._is_total: dict[int, tuple[bool, Any]] = {}
+        self._operands = 0
+
+    def tree(self, expression: Any, scope: Scope = None) -> Node:
+        """Return the tree of a numeric expression."""
+        return self._leaf(expression) or run(self._numeric(expression, scope)).node
+
+    def rows(self, relation: Any, scope: Scope) -> list[Row]:
+        """Return the constraints of a relation: two for a range, and none for no limit."""
         args = relation.args
         if isinstance(relation, pe.EqualityExpression):
-            yield Row(self.tree(args[0]), "==", self.tree(args[1]))
-            return
+            return [Row(self.tree(args[0], scope), "==", self.tree(args[1], scope))]
         sides = [
-            None if _is_no_limit(arg, -math.inf if place == 0 else math.inf) else self.tree(arg)
+            None if _is_no_limit(arg, math.inf if place else -math.inf) else self.tree(arg, scope)
             for place, arg in enumerate(args)
         ]
         if len(sides) == 3 and sides[0] is not None and sides[0] == sides[2] and sides[1]:
-            yield Row(sides[1], "==", sides[0])
-            return
-        for low, high in pairwise(sides):
-            if low is not None and high is not None:
-                yield Row(high, ">=", low) if isinstance(low, Number) else Row(low, "<=", high)
+            return [Row(sides[1], "==", sides[0])]
+        return [
+            Row(high, ">=", low) if isinstance(low, Number) else Row(low, "<=", high)
+            for low, high in pairwise(sides)
+            if low is not None and high is not None
+        ]
 
-    def beforeChild(self, parent: Any, child: Any, index: int) -> tuple[bool, Any]:
-        if type(child) in native_types:
-            return False, _number(child, "an expression")
-        if child.is_expression_type():
-            known = self._named.get(id(child))
-            return known is None, known
-        if child.is_logical_type():
-            raise InputError(f"the Boolean {child} stands where a number is needed")
-        if child.is_variable_type() and not child.fixed:
-            return False, self._variable(child)
-        return False, _number(child(exception=False), child)
+    def proposition(self, expression: Any, scope: Scope) -> Truth:
+        """Return the tree of a logical expression."""
+        truth = run(self._logical(expression, scope))
+        if not isinstance(truth, bool) and any(depth > _DEEPEST for _, depth in walk(truth)):
+            raise InputError(f"nested too deeply: the limit is {_DEEPEST} levels")
+        return truth
 
-    def exitNode(self, node: Any, args: list[Node]) -> Node:
-        if node.is_named_expression_type():
-            self._named[id(node)] = args[0]
-            return args[0]
-        if isinstance(node, pe.SumExpression):
-            return total(args)
-        if isinstance(node, pe.UnaryFunctionExpression):
-            return _function(node.getname(), args[0])
-        for kind, name in _OPERATIONS:
-            if isinstance(node, kind):
-                return apply(name, *args)
-        if isinstance(node, pe.ExternalFunctionExpression):
-            raise InputError(f"the external function {node.getname()} has no translation")
-        if node.is_expression_type(pe.ExpressionType.RELATIONAL):
+    def _leaf(self, expression: Any) -> Node | None:
+        """Return the tree of a number, a Var or a multiple of one; None for anything else."""
+        kind = type(expression)
+        if kind in native_types:
+            return _number(expression, "an expression")
+        if kind is pe.MonomialTermExpression:
+            factor, var = expression.args
+            if type(factor) in native_types and not var.fixed:
+                node = self._variables.node(var)
+                if isinstance(node, Var):
+                    return algebra.scaled(_finite(factor, "an expression"), node)
+            return None
+        if expression.is_expression_type():
+            return None
+        if expression.is_logical_type():
             raise InputError(
-                f"the comparison {node} is used as a value, as in Expr_if; write a Disjunction"
+                f"the Boolean {expression} stands where a number is needed; use its binary"
             )
-        raise InputError(f"{node.getname()} has no translation; write a Disjunction")
+        if expression.is_variable_type() and not expression.fixed:
+            return self._variables.node(expression)
+        return _number(expression(exception=False), expression)
+
+    def _numeric(self, expression: Any, scope: Scope) -> Recursive[_Tree]:
+        if (leaf := self._leaf(expression)) is not None:
+            return _Tree(leaf)
+        known = self._trees.get((id(expression), scope)) or self._trees.get(id(expression))
+        if known is not None:
+            tree = known[0]
+        elif isinstance(expression, pe.Expr_ifExpression):
+            tree = yield self._conditional(expression, scope)
+        elif isinstance(expression, logical_expr.CountIfExpression):
+            tree = yield self._count(expression.args, scope)
+        elif isinstance(expression, pe.RelationalExpression | logical_expr.BooleanExpression):
+            tree = yield self._count([expression], scope)
+        elif isinstance(expression, pe.ExternalFunctionExpression):
+            tree = _Tree(_external(expression))
+        else:
+            tree = yield from self._operation(expression, scope)
+        if self._with_states and _is_state(tree, bool(known) or _is_named(expression)):
+            tree = yield self._state(expression, tree, scope)
+        self._trees[(id(expression), scope) if tree.is_local else id(expression)] = tree, expression
+        return tree
+
+    def _operation(self, expression: Any, scope: Scope) -> Recursive[_Tree]:
+        args, depth, leaves, is_local = [], 1, 0, False
+        for arg in expression.args:
+            if (node := self._leaf(arg)) is None:
+                node, its_depth, its_leaves, is_its_local = yield self._numeric(arg, scope)
+                depth, is_local = max(depth, its_depth), is_local or is_its_local
+                leaves += its_leaves - 1
+            args.append(node)
+        leaves += len(args)
+        self._operands += len(args)
+        if isinstance(node := _applied(expression, args), Number):
+            return _Tree(node)
+        if type(expression) is pe.UnaryFunctionExpression and expression.getname() in HYPERBOLIC:
+            depth, leaves = depth + 4, 2 * leaves + 2  # a formula with its argument twice
+        depth += not _is_named(expression)
+        if not self._with_states and (depth > _DEEPEST or leaves > 10 * self._operands + 10_000):
+            raise LongRecurrence
+        return _Tree(node, depth, leaves, is_local)
+
+    def _state(self, expression: Any, tree: _Tree, scope: Scope) -> Recursive[_Tree]:
+        """Return a variable that is held equal to ``tree``."""
+        if not tree.is_local:
+            scope = yield self._widest_scope(expression, scope)
+        name = expression.name if _is_named(expression) else f"{self.owner.name}_part"
+        state = self._variables.auxiliary(name, [tree.node])
+        self._disjunctions.constrain(scope, [Row(state, "==", tree.node)])
+        return _Tree(state, is_local=scope is not None)
+
+    def _conditional(self, expression: Any, scope: Scope) -> Recursive[_Tree]:
+        """Return an Expr_if. Each value is stated only in its own case, as it may have no other."""
+        condition, *values = expression.args
+        scope = yield self._widest_scope(expression, scope)
+        comparison = None
+        if _is_numeric(condition):
+            condition = logical_expr.NotExpression((pe.EqualityExpression((condition, 0)),))
+        if isinstance(condition, pe.RelationalExpression):
+            truth = comparison = yield self._comparison(condition, scope)
+        else:
+            truth = yield self._logical(condition, scope)
+        if isinstance(truth, bool):
+            return (yield self._numeric(values[not truth], scope))
+        cases = [comparison.holds, comparison.fails] if comparison else self._cases(truth, scope)
+        then = (yield self._numeric(values[0], cases[0])).node
+        otherwise = (yield self._numeric(values[1], cases[1])).node
+        if comparison and not comparison.is_continuous(then, otherwise):
+            self.comparisons.append(comparison)
+        return _Tree(self._either(cases, [then, otherwise]), is_local=scope is not None)
+
+    def _count(self, conditions: Any, scope: Scope) -> Recursive[_Tree]:
+        """Return how many of ``conditions`` are true."""
+        terms: list[Node] = []
+        for condition in conditions:
+            truth = yield self._logical(condition, scope)
+            if isinstance(truth, bool):
+                terms.append(Number(float(truth)))
+            else:
+                terms.append(self._either(self._cases(truth, scope), [ONE, ZERO]))
+        return _Tree(algebra.total(terms), 1, len(terms), scope is not None)
+
+    def _cases(self, truth: Truth, scope: Scope) -> list[FlatDisjunct]:
+        """Return the disjuncts in ``scope`` where ``truth`` holds, and where it does not."""
+        name = f"{self.owner.name}_if"
+        cases = self._disjunctions.one_of(name, [f"{name}_true", f"{name}_false"], scope)
+        self._disjunctions.require(joined("iff", [cases[0].name, truth]), scope)
+        return cases
+
+    def _either(self, cases: list[FlatDisjunct], values: list[Node]) -> Var:
+        """Return a variable that takes the value of the selected case."""
+        var = self._variables.auxiliary(f"{self.owner.name}_value", values)
+        for case, value in zip(cases, values, strict=True):
+            case.rows.append(Row(var, "==", value))
+        return var
+
+    def _comparison(self, relation: Any, scope: Scope) -> Recursive[Comparison | bool]:
+        sides = []
+        for arg in relation.args:
+            sides.append((yield self._numeric(arg, scope)).node)
+        if all(isinstance(side, Number) for side in sides):
+            return bool(relation._apply_operation([side.value for side in sides]))
+        return add_comparison(self._disjunctions, f"{self.owner.name}_if", relation, sides, scope)
+
+    def _logical(self, expression: Any, scope: Scope) -> Recursive[Truth]:
+        kind = type(expression)
+        if kind in native_logical_types:
+            return bool(expression)
+        if _is_numeric(expression) or not expression.is_potentially_variable():
+            if pe.is_fixed(expression) and (value := _fixed_value(expression)) in (0, 1):
+                return bool(value)
+            raise InputError(f"{expression} is not a Boolean variable; compare it with a number")
+        if expression.is_variable_type():
+            return self._variables.truth(expression, scope)
+        if isinstance(expression, pe.RelationalExpression):
+            comparison = yield self._comparison(expression, scope)
+            if isinstance(comparison, bool):
+                return comparison
+            self.comparisons.append(comparison)
+            return comparison.holds.name
+        args = list(expression.args)
+        count = self.tree(args.pop(0), scope) if kind in _COUNTS else ZERO
+        if not isinstance(count, Number):
+            return (yield self._logical(_as_comparison(expression), scope))
+        truths = []
+        for arg in args:
+            truths.append((yield self._logical(arg, scope)))
+        if kind in _COUNTS:
+            if not count.value.is_integer():
+                raise InputError(f"the count {count.value} must be a whole number")
+            return counted(_COUNTS[kind], int(count.value), truths)
+        if kind in _CONNECTIVES:
+            return joined(_CONNECTIVES[kind], truths)
+        if kind is pe.NotExpression:
+            return negation(truths[0])
+        raise InputError(f"{expression.getname()} has no translation")
+
+    def _widest_scope(self, expression: Any, scope: Scope) -> Recursive[Scope]:
+        """Return ``scope``, or None if ``expression`` has a value outside it too."""
+        return None if scope is None or (yield self._has_value_everywhere(expression)) else scope
+
+    def _has_value_everywhere(self, expression: Any) -> Recursive[bool]:
+        if type(expression) in native_types or not expression.is_expression_type():
+            return True
+        if id(expression) not in self._is_total:
+            is_total = not _may_be_undefined(expression)
+            for arg in expression.args:
+                is_total = is_total and (yield self._has_value_everywhere(arg))
+            self._is_total[id(expression)] = is_total, expression
+        return self._is_total[id(expression)][0]
 
 
-def proposition(expression: Any, boolean: Callable[[Any], Truth]) -> Truth:
-    """Return the tree of a logical expression. ``boolean`` gives that of a BooleanVar."""
-
-    def before(parent: Any, child: Any, index: int) -> tuple[bool, Any]:
-        if index == 0 and type(parent) in _COUNTS:
-            return False, _count(child)
-        if type(child) in native_logical_types:
-            return False, bool(child)
-        if type(child) not in native_types:
-            if child.is_expression_type(pe.ExpressionType.LOGICAL):
-                return True, None
-            if child.is_variable_type() and child.is_logical_type():
-                return False, boolean(child)
-        if pe.is_fixed(child) and (value := pe.value(child, exception=False)) in (0, 1):
-            return False, bool(value)
-        raise InputError(f"{child} is not a Boolean variable; put a comparison in a Disjunct")
-
-    def after(node: Any, args: list[Any]) -> Truth:
-        if type(node) in _COUNTS:
-            return counted(_COUNTS[type(node)], args[0], args[1:])
-        if type(node) in _CONNECTIVES:
-            return joined(_CONNECTIVES[type(node)], args)
-        if isinstance(node, pe.NotExpression):
-            return negation(args[0])
-        raise InputError(f"{node.getname()} has no translation")
-
-    descend, truth = before(None, expression, 0)
-    if descend:
-        visitor = pe.StreamBasedExpressionVisitor(beforeChild=before, exitNode=after)
-        truth = visitor.walk_expression(expression)
-    return truth if isinstance(truth, bool) else _shallow(truth)
-
-
-def total(nodes: list[Node]) -> Node:
-    """Return the sum of ``nodes`` as one flat chain, without zeros and without ``+ -``."""
-    terms = [term for node in nodes for term in signed_terms(node) if term[1] != ZERO]
-    numbers = [
-        node.value * (-1) ** (sign == "-") for sign, node in terms if isinstance(node, Number)
-    ]
-    if len(numbers) == len(terms):
-        return _number(sum(numbers), "a sum")
-    (sign, first), *rest = terms
-    rest = [("-", _opposite(n)) if op == "+" and _is_negative(n) else (op, n) for op, n in rest]
-    first = first if sign == "+" else _opposite(first)
-    return chain("".join(op for op, _ in rest), (first, *(node for _, node in rest)))
-
-
-def signed_terms(node: Node) -> list[tuple[str, Node]]:
-    """Return the terms of a sum, each with its sign; anything else is its own one term."""
-    if isinstance(node, Chain) and node.is_sum:
-        return list(zip("+" + node.ops, node.args, strict=True))
-    return [("+", node)]
-
-
-def apply(name: str, *args: Node) -> Node:
-    """Return an operation other than a sum on ``args``, worked out if they are all numbers."""
-    node = chain(name, args) if name in "*/" else Call(name, args)
-    numbers = [arg.value for arg in args if isinstance(arg, Number)]
-    if len(numbers) == len(args):
-        with np.errstate(all="ignore"):
-            value = float(OPERATORS[name](*numbers))
-        if not math.isfinite(value):
-            raise InputError(f"{expression_text(node)} is undefined")
-        return Number(value + 0.0)
-    if name == "neg" or (name == "*" and args[0] == Number(-1.0)):
-        return _opposite(args[-1])
-    if name in ("min", "max") and len(args) == 1:
+def _applied(expression: Any, args: list[Node]) -> Node:
+    """Return the operation of ``expression`` on ``args``."""
+    if isinstance(expression, pe.SumExpression):
+        return algebra.total(args)
+    if _is_named(expression):
         return args[0]
-    if name == "*" and ONE in args:
-        return args[args[0] == ONE]
-    return node
+    for kind, name in _OPERATIONS:
+        if isinstance(expression, kind):
+            return algebra.apply(name, *args)
+    name = expression.getname()
+    numbers = [arg.value for arg in args if isinstance(arg, Number)]
+    if len(numbers) == len(args) and name not in UNARY_FUNCTIONS:
+        return _number(expression._apply_operation(numbers), name)
+    if isinstance(expression, pe.UnaryFunctionExpression):
+        return algebra.function(name, args[0])
+    raise InputError(f"{name} has no translation; write a Disjunction")
 
 
-def _function(name: str, a: Node) -> Node:
-    """Return a function of the grammar, or a hyperbolic one in terms of those."""
-    if name in UNARY_FUNCTIONS:
-        return apply(name, a)
-    if name in ("sinh", "cosh"):
-        falling = apply("exp", _opposite(a))
-        second = falling if name == "cosh" else _opposite(falling)
-        return apply("/", total([apply("exp", a), second]), TWO)
-    if name in ("asinh", "acosh"):
-        square = total([apply("power", a, TWO), ONE if name == "asinh" else negate(ONE)])
-        return apply("log", total([a, apply("sqrt", square)]))
-    if name == "atanh":
-        return apply(
-            "/", apply("log", apply("/", total([ONE, a]), total([ONE, _opposite(a)]))), TWO
-        )
-    raise InputError(f"the function {name} has no translation")
+def _external(call: Any) -> Number:
+    if not call.is_fixed():
+        raise InputError(f"the external function {call.getname()} of a variable has no translation")
+    return _number(_fixed_value(call), call.getname())
 
 
-def _is_negative(node: Node) -> bool:
-    """Whether the text of ``node`` begins with a minus sign that ``_opposite`` would remove."""
-    if isinstance(node, Chain) and not node.is_sum:
-        node = node.args[0]
-    if isinstance(node, Number):
-        return node.value < 0
-    return isinstance(node, Call) and node.function == "neg"
+def _as_comparison(counting: Any) -> Any:
+    """Return ``exactly``, ``atmost`` or ``atleast`` with a count that varies, as a comparison."""
+    limit, *conditions = counting.args
+    sides = (logical_expr.count_if(conditions), limit)
+    if isinstance(counting, pe.ExactlyExpression):
+        return pe.EqualityExpression(sides)
+    is_most = isinstance(counting, pe.AtMostExpression)
+    return pe.InequalityExpression(sides if is_most else sides[::-1], False)
 
 
-def _opposite(node: Node) -> Node:
-    if isinstance(node, Chain) and not node.is_sum:
-        return chain(node.ops, (_opposite(node.args[0]), *node.args[1:]))
-    if isinstance(node, Call) and node.function == "neg":
-        return node.args[0]
-    return negate(node)
+def _is_state(tree: _Tree, is_shared: bool) -> bool:
+    """Whether a tree should be a variable. A nonlinear one may lose its convexity, so it waits."""
+    if tree.depth > MAX_DEPTH // 2:
+        return True
+    if not is_shared or tree.depth < 4:
+        return False
+    is_large = tree.depth > 24 or (tree.depth > 8 and tree.leaves > 2000)
+    terms = algebra.coefficients(tree.node, ZERO)
+    return is_large or all(isinstance(term, Var | Number) for term in terms)
+
+
+def _may_be_undefined(operation: Any) -> bool:
+    if isinstance(operation, pe.DivisionExpression):
+        return not pe.is_fixed(operation.args[1])
+    if isinstance(operation, pe.PowExpression):
+        exponent = operation.args[1]
+        return type(exponent) not in native_types or exponent < 0 or exponent % 1 != 0
+    if isinstance(operation, pe.UnaryFunctionExpression):
+        return operation.getname() not in ("abs", "sin", "cos", "tanh", "floor", "ceil")
+    return False
+
+
+def _is_named(expression: Any) -> bool:
+    return expression.is_named_expression_type()
+
+
+def _is_numeric(expression: Any) -> bool:
+    if type(expression) in native_types:
+        return True
+    return expression.is_numeric_type() and not expression.is_logical_type()
+
+
+def _fixed_value(expression: Any) -> Any:
+    return pe.value(expression, exception=False)
+
+
+def _finite(value: Any, owner: object) -> float:
+    if value is None:
+        raise InputError(f"{owner} has no value")
+    if isinstance(value, (str, complex)) or not math.isfinite(value):
+        raise InputError(f"{owner} holds {value!r}, which is not a finite number")
+    return float(value) + 0.0
 
 
 def _number(value: Any, owner: object) -> Number:
-    if value is None:
-        raise InputError(f"{owner} has no value")
-    if isinstance(value, str | complex) or not math.isfinite(value):
-        raise InputError(f"{owner} holds {value!r}, which is not a finite number")
-    return Number(float(value) + 0.0)
+    return Number(_finite(value, owner))
 
 
 def _is_no_limit(side: Any, infinity: float) -> bool:
-    if side is None:
-        return True
-    return not pe.is_potentially_variable(side) and pe.value(side, exception=False) == infinity
-
-
-def _count(count: Any) -> int:
-    value = pe.value(count, exception=False) if pe.is_fixed(count) else None
-    if value is None or not float(value).is_integer():
-        raise InputError(f"the count {count} must be a fixed whole number")
-    return int(value)
-
-
-def _shallow(tree: _Tree) -> _Tree:
-    # Costs and the logic of a disjunct are wrapped in up to two more levels.
-    if any(depth > MAX_DEPTH - 2 for _, depth in walk(tree)):
-        raise InputError(f"nested too deeply: the limit is {MAX_DEPTH - 2} levels")
-    return tree
+    if type(side) in native_types:
+        return side is None or side == infinity
+    return not side.is_potentially_variable() and _fixed_value(side) == infinity

@@ -1,238 +1,253 @@
-"""A Pyomo.GDP model as a problem, and an answer in the terms of that model."""
+"""A Pyomo.GDP model as a problem, with what is needed to carry values between the two."""
 
+import gc
 import math
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo import gdp
-from pyomo.common.collections import ComponentMap
 
 from disyunta.errors import InputError
 from disyunta.model.frozen import Model, Variable
-from disyunta.model.names import Names
 from disyunta.model.operators import Condition, Constraint, Expression
 from disyunta.model.problem import Problem
-from disyunta.model.result import Result
-from disyunta.model.tree import ZERO, Call, Chain, Node, Number, Row, Var, variables_in
-from disyunta.pyomo.reading.bounds import Bounds
-from disyunta.pyomo.reading.choices import Branch, Choices, fixed_value
-from disyunta.pyomo.reading.expressions import (
-    ONE,
-    Arithmetic,
-    apply,
-    proposition,
-    signed_terms,
-    total,
-)
-from disyunta.pyomo.reading.logic import Truth, joined
-from disyunta.pyomo.reading.stand_ins import with_costs, with_values
-from disyunta.pyomo.reading.survey import Survey, within
-from disyunta.pyomo.writing.writer import STAND_INS
+from disyunta.model.tree import ZERO, Node, Number, Row, Var
+from disyunta.pyomo import intervals
+from disyunta.pyomo.evaluation import Point
+from disyunta.pyomo.reading.algebra import variables_of
+from disyunta.pyomo.reading.components import Components, everywhere, named_in_errors
+from disyunta.pyomo.reading.costs import split_costs
+from disyunta.pyomo.reading.disjunctions import Disjunctions, FlatDisjunct, Scope, fixed_value
+from disyunta.pyomo.reading.expressions import Expressions, LongRecurrence
+from disyunta.pyomo.reading.round_trip import with_costs, with_values
+from disyunta.pyomo.reading.sos import add_sos
+from disyunta.pyomo.reading.start import initial_point, initial_selection
+from disyunta.pyomo.reading.tightening import tightened, with_bounds
+from disyunta.pyomo.reading.variables import Variables
+from disyunta.pyomo.writing.writer import AUXILIARIES
 
 
-class Import:
-    """The translation of one Pyomo model, which it never changes."""
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause the garbage collector, whose passes over a large model take a third of the time.
 
-    def __init__(self, source: Any) -> None:
-        self._source = source
-        self._choices = Choices()
-        survey = Survey(source, self._choices)
-        self.maximize = survey.objective.sense == pyo.maximize
-        self._rows: list[Row] = []
-        self._names = Names(lambda name: name == "pi")
-        self._nodes: dict[int, Var] = {}
-        self._vars: dict[str, Any] = {}
-        self._booleans: dict[int, Any] = {}
-        """For a binary Var, by id, the BooleanVar that speaks for it."""
-        for var in source.component_objects(pyo.Var, descend_into=False):
-            if not var.is_indexed():  # so that x_1 keeps its name beside x[1]
-                self._variable(var)
+    Pyomo's PauseGC does the same, but raises if two threads overlap.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
-        arithmetic = Arithmetic(self._variable)
-        for constraint, scope in survey.constraints:
-            with within(constraint):
-                (scope.rows if scope else self._rows).extend(arithmetic.rows(constraint.expr))
-        for constraint, scope in survey.logical:
-            with within(constraint):
-                truth = proposition(constraint.expr, partial(self._truth, scope))
-            self._choices.require(truth, scope, constraint.name)
-        with within(survey.objective):
-            objective = arithmetic.tree(survey.objective.expr)
-        self._model = self._finish(objective)
 
-    def problem(self, *, restore: bool) -> Problem:
-        """Return the problem; with ``restore``, without the stand-ins that ``to_pyomo`` made."""
-        model = Bounds(self._model).filled(groups=self._choices.groups())
-        marked = self._source.component(STAND_INS) if restore else None
+@_without_collection()
+def read(source: Any) -> "Translation":
+    """Return the translation of a Pyomo model, which is left unchanged."""
+    components = Components(source)
+    with_states, optional = False, set[int]()
+    while True:  # what calls for either comes to light only on the way
+        try:
+            translation = Translation(source, components, with_states, optional)
+        except LongRecurrence:
+            with_states = True
+            continue
+        if not (missed := translation.missed_disjuncts()):
+            return translation
+        optional.update(map(id, missed))
+
+
+class Translation:
+    """``model`` states what ``source`` does.
+
+    ``optional`` holds the ids of the Disjuncts to keep though their Disjunction is deactivated.
+    """
+
+    def __init__(
+        self, source: Any, components: Components, with_states: bool, optional: Collection[int]
+    ) -> None:
+        self._source, self._components, self._optional = source, components, optional
+        self._disjunctions = Disjunctions()
+        self._variables = Variables(source, self._disjunctions)
+        self._expressions = Expressions(self._variables, self._disjunctions, with_states)
+        self._statements: list[tuple[Any, Scope]] = []
+        self._objectives: list[Any] = []
+        self._left_out: list[Any] = []
+        self.comparisons = self._expressions.comparisons
+
+        self._gather(source, None)  # so that every indicator is known before it is used
+        if len(self._objectives) > 1:
+            found = ", ".join(each.name for each in self._objectives)
+            raise InputError(f"the model may have only one active Objective, and has {found}")
+        for component, scope in self._statements:
+            self._expressions.owner = component
+            with named_in_errors(component):
+                self._state(component, scope)
+        objective, maximize = self._objective()
+        objective, variables = self._declare(objective, maximize)
+        self.model = Model(
+            source.name.strip("' ") or "problem",
+            maximize,
+            objective,
+            self._bounded(variables),
+            tuple(self._disjunctions.general),
+            self._disjunctions.frozen(),
+            tuple(self._disjunctions.logic),
+        )
+
+    def missed_disjuncts(self) -> list[Any]:
+        """Return the Disjuncts that were left out, and whose indicators are used all the same."""
+        return [each for each in self._left_out if self._variables.has_met(each)]
+
+    @_without_collection()
+    def problem(self, *, restore: bool = False) -> Problem:
+        """Return the problem; with ``restore``, without the auxiliaries that ``to_pyomo`` made."""
+        model = self.model
+        marked = self._source.component(AUXILIARIES) if restore else None
         for part in marked or ():
-            if id(part) in self._nodes:
-                model = with_costs(model, self._nodes[id(part)])
-            elif id(part) in self._choices.names:
-                model = with_values(model, self._choices.names[id(part)])
+            if id(part) in self._variables.nodes:
+                model = with_costs(model, self._variables.nodes[id(part)])
+            elif id(part) in self._disjunctions.names:
+                model = with_values(model, self._disjunctions.names[id(part)])
         return _problem(model)
 
-    def values(self, result: Result) -> Any:
-        """Return an answer to ``problem(restore=False)`` as a map from Vars and BooleanVars."""
-        values = ComponentMap(
-            (var, result.x[name]) for name, var in self._vars.items() if name in result.x
-        )
-        selected = set(result.selected.values())
-        for boolean, branch in self._choices.booleans.values():
-            values[boolean] = branch.name in selected
-            if (binary := boolean.get_associated_binary()) is not None:
-                values[binary] = int(values[boolean])
-        for boolean in self._everywhere(pyo.BooleanVar):
-            binary = boolean.get_associated_binary()
-            if binary is not None and not boolean.fixed:
-                if binary in values:
-                    values[boolean] = values[binary] > 0.5
-                elif binary.fixed:
-                    values[boolean] = bool(binary.value)
-        return values
-
-    def _everywhere(self, kind: type) -> Iterator[Any]:
-        return self._source.component_data_objects(kind, descend_into=(pyo.Block, gdp.Disjunct))
-
-    def _variable(self, var: Any) -> Node:
-        if hasattr(var, "get_associated_boolean"):
-            indicator = var.get_associated_boolean()
-            if (value := fixed_value(indicator)) is not None:
-                return Number(float(value))
-            if id(indicator) in self._choices.booleans:
-                self._booleans[id(var)] = indicator
-        if id(var) not in self._nodes:
-            node = self._nodes[id(var)] = Var(self._names.take(var.name))
-            self._vars[node.name] = var
-        return self._nodes[id(var)]
-
-    def _truth(self, scope: Branch | None, boolean: Any) -> Truth:
-        """Return a BooleanVar's meaning. Those that share a binary are one and the same."""
-        speaker = boolean
-        if (binary := boolean.get_associated_binary()) is not None:
-            if isinstance(self._variable(binary), Var):
-                speaker = self._booleans.setdefault(id(binary), boolean)
-            else:  # the binary of an indicator that is fixed
-                speaker = binary.get_associated_boolean()
-        if (value := fixed_value(speaker)) is not None:
-            truth: Truth = value
-        else:
-            truth = self._choices.branch_of(speaker, None if boolean.fixed else scope).name
-        if boolean.fixed and speaker is not boolean:
-            self._choices.require(joined("iff", [truth, bool(boolean.value)]), None, boolean.name)
-        return truth
-
-    def _finish(self, objective: Node) -> Model:
-        """Move costs to their disjuncts, tie the binaries that are left, and declare variables."""
-        speakers = {
-            name: self._booleans[id(var)]
-            for name, var in self._vars.items()
-            if id(var) in self._booleans
+    def start(self) -> dict[str, Any]:
+        """Return the model's initial values, as far as it has any, as a start for ``solve``."""
+        return {
+            "x": initial_point(self.model.variables, self._variables.vars),
+            "selected": initial_selection(self._disjunctions),
         }
-        free = {name for name, boolean in speakers.items() if fixed_value(boolean) is None}
-        objective, costs = _split(objective, free)
-        used = variables_in(objective).union(*map(variables_in, costs.values()))
-        for rows in (
-            self._rows,
-            *(d.rows for e in self._choices.disjunctions() for d in e.disjuncts),
-        ):
-            used.update(*(variables_in(row.difference) for row in rows))
-        for name in filter(used.__contains__, speakers):
-            self._tie(Var(name), speakers[name])
+
+    def values(self, x: dict[str, float], selected: dict[str, str]) -> Any:
+        """Return an answer to ``problem()`` as a map from Vars and BooleanVars."""
+        return self._variables.values(x, set(selected.values()))
+
+    def magnitudes(self) -> dict[int, float]:
+        """Return the largest size that its bounds leave each continuous Var, by id."""
+        vars_ = self._variables.vars
+        return {
+            id(vars_[each.name]): intervals.magnitude((each.lower, each.upper))
+            for each in self.model.variables
+            if each.kind == "continuous" and each.name in vars_
+        }
+
+    def _gather(self, holder: Any, scope: Scope) -> None:
+        """Add the disjunctions of the model or of a Disjunct, and list what is to be stated."""
+        for part in self._components.of(holder):
+            kind = part.ctype
+            if kind in (pyo.Constraint, pyo.LogicalConstraint, pyo.SOSConstraint):
+                self._statements.append((part, scope))
+            elif kind is pyo.Objective and scope is None:
+                self._objectives.append(part)
+            elif kind is gdp.Disjunction:
+                self._disjunction(part, scope)
+            elif kind is not gdp.Disjunct:
+                place = " inside a Disjunct" if kind is pyo.Objective else ""
+                raise InputError(
+                    f"{kind.__name__} {part.name}: this kind of component has no"
+                    f" translation{place}; transform or deactivate it first"
+                )
+            elif not self._components.is_in_active_disjunction(part):
+                self._lone_disjunct(part, scope)
+
+    def _disjunction(self, disjunction: Any, scope: Scope) -> None:
+        with named_in_errors(disjunction):
+            if not disjunction.disjuncts:
+                raise InputError("it has no disjuncts")
+            for disjunct in disjunction.disjuncts:
+                if not disjunct.active and fixed_value(disjunct.indicator_var) is not False:
+                    raise InputError(
+                        f"its disjunct {disjunct.name} is deactivated,"
+                        " but the indicator_var is not fixed at False"
+                    )
+            pairs = self._disjunctions.add(disjunction, scope)
+        for disjunct, flat in pairs:
+            self._gather(disjunct, flat)
+
+    def _lone_disjunct(self, disjunct: Any, scope: Scope) -> None:
+        with named_in_errors(disjunct):
+            selected = fixed_value(disjunct.indicator_var)
+            if selected is None and id(disjunct) not in self._listed:
+                raise InputError(
+                    "it is in no Disjunction; put it in one, fix its indicator_var or deactivate it"
+                )
+        if selected:
+            self._gather(disjunct, scope)
+        elif id(disjunct) in self._optional:
+            self._gather(disjunct, self._disjunctions.add_optional(disjunct, scope))
+        elif selected is None:
+            self._left_out.append(disjunct)
+
+    @cached_property
+    def _listed(self) -> set[int]:
+        """The ids of the Disjuncts that are in a Disjunction, active or not."""
+        disjunctions = everywhere(self._source, gdp.Disjunction)
+        return {id(each) for disjunction in disjunctions for each in disjunction.disjuncts}
+
+    def _state(self, component: Any, scope: Scope) -> None:
+        if component.ctype is pyo.Constraint:
+            rows = self._expressions.rows(component.expr, scope)
+            # A sum of constants, once worked out, has lost the size that its tolerance depends on.
+            if not (all(map(_is_constant, rows)) and Point({}).satisfies(component.expr)):
+                self._disjunctions.constrain(scope, rows)
+        elif component.ctype is pyo.LogicalConstraint:
+            truth = self._expressions.proposition(component.expr, scope)
+            self._disjunctions.require(truth, scope, component.name)
+        else:
+            weighted = sorted(component.get_items(), key=lambda item: pyo.value(item[1]))
+            members = [self._expressions.tree(var, scope) for var, _ in weighted]
+            add_sos(self._disjunctions, component.name, members, component.level, scope)
+
+    def _objective(self) -> tuple[Node, bool]:
+        if not self._objectives:
+            return ZERO, False
+        (objective,) = self._objectives
+        self._expressions.owner = objective
+        with named_in_errors(objective):
+            return self._expressions.tree(objective.expr), objective.sense == pyo.maximize
+
+    def _declare(self, objective: Node, maximize: bool) -> tuple[Node, list[Variable]]:
+        """Move costs to their disjuncts, and tie the binaries that are left to their Booleans."""
+        binaries = self._variables.binaries()
+        free = {name for name, boolean in binaries.items() if fixed_value(boolean) is None}
+        objective, costs = split_costs(objective, free)
+        rows = [Row(term, "<=", ZERO) for term in (objective, *costs.values())]
+        rows += self._disjunctions.general
+        rows += [row for each in self._disjunctions.flat.values() for d in each for row in d.rows]
+        used = variables_of(rows)
+        for name in filter(used.__contains__, binaries):
+            self._variables.tie(Var(name), binaries[name])
         for name, cost in costs.items():
-            self._payer(speakers[name], cost).costs.append(cost)
+            self._payer(binaries[name], cost, maximize).costs.append(cost)
+        return objective, self._variables.declared(used)
 
-        order = {id(var): place for place, var in enumerate(self._everywhere(pyo.Var))}
-        names = [name for name in self._vars if name in used]
-        names.sort(key=lambda name: order.get(id(self._vars[name]), len(order)))
-        variables = [self._declare(name) for name in names]
-        return Model(
-            self._source.name.strip("' ") or "problem",
-            self.maximize,
-            objective,
-            tuple(variables or [Variable(self._names.take("unused"), "binary", 0, 1)]),
-            tuple(self._rows),
-            self._choices.disjunctions(),
-            tuple(self._choices.logic),
-        )
-
-    def _tie(self, binary: Var, boolean: Any) -> None:
-        if (value := fixed_value(boolean)) is not None:
-            self._rows.append(Row(binary, "==", Number(float(value))))
-            return
-        true = self._choices.branch_of(boolean)
-        for branch in true.family:
-            branch.rows.append(Row(binary, "==", ONE if branch is true else ZERO))
-
-    def _payer(self, boolean: Any, cost: Node) -> Branch:
-        """Return the branch for a cost. An indicator that is free is false if true only costs."""
-        known = self._choices.booleans.get(id(boolean))
-        if known and isinstance(cost, Number) and (cost.value < 0) == self.maximize:
+    def _payer(self, boolean: Any, cost: Node, maximize: bool) -> FlatDisjunct:
+        """Return the disjunct for a cost. An indicator that is free is false if true only costs."""
+        known = self._disjunctions.booleans.get(id(boolean))
+        if known and isinstance(cost, Number) and (cost.value < 0) == maximize:
             return known[1]
-        return self._choices.branch_of(boolean)
+        return self._disjunctions.disjunct_of(boolean)
 
-    def _declare(self, name: str) -> Variable:
-        var = self._vars[name]
-        with within(var):
-            if not var.is_continuous() and not var.is_integer():
-                return _listed(name, var)
-            low = -math.inf if var.lb is None else float(var.lb)
-            high = math.inf if var.ub is None else float(var.ub)
-            if var.is_integer():
-                low = float(math.ceil(low)) if math.isfinite(low) else low
-                high = float(math.floor(high)) if math.isfinite(high) else high
-        if low > high:  # to Pyomo's solvers, an infeasible model and not a wrong one
-            self._rows.append(Row(Var(name), "<=", Number(high)))
-            high = low
-        if var.is_continuous():
-            return Variable(name, "continuous", low, high)
-        return Variable(name, "binary" if (low, high) == (0, 1) else "integer", low, high)
+    def _bounded(self, variables: list[Variable]) -> tuple[Variable, ...]:
+        """Derive the bounds that are missing, and with them the margins of strict comparisons."""
+        wanted = {each.name for each in variables if math.isinf(each.upper - each.lower)}
+        wanted |= variables_of(row for each in self.comparisons for _, row in each.strict)
+        box = tightened(self._disjunctions.nesting(), intervals.box_of(variables), wanted)
+        for name, values in self._variables.auxiliaries.items():
+            possible = intervals.hull(intervals.enclosure(value, box) for value in values)
+            box[name] = intervals.narrowed(box[name], possible)
+        integers = {each.name for each in variables if each.kind in ("integer", "binary")}
+        for comparison in self.comparisons:
+            comparison.keep_margins(box, integers)
+        return tuple(with_bounds(each, box[each.name]) for each in variables)
 
 
-def _listed(name: str, var: Any) -> Variable:
-    """Return a variable whose domain is a finite set of numbers."""
-    domain = var.domain
-    if not domain.isfinite() or not all(isinstance(value, int | float) for value in domain):
-        raise InputError(f"its domain {domain} is not an interval or a finite set of numbers")
-    values = tuple(sorted(float(value) for value in domain if var.lb <= value <= var.ub))
-    if not values:
-        raise InputError("its bounds leave no value of its domain")
-    return Variable(name, "discrete", values[0], values[-1], values=values)
-
-
-def _split(objective: Node, indicators: set[str]) -> tuple[Node, dict[str, Node]]:
-    """Write ``objective`` as a rest plus, for some of ``indicators``, the indicator × a cost."""
-    found: dict[str | None, list[Node]] = {None: []}
-    for name, term in _terms(objective, indicators):
-        found.setdefault(name, []).append(term)
-    rest = total(found.pop(None))
-    return rest, {name: total(terms) for name, terms in found.items() if name}
-
-
-def _terms(node: Node, indicators: set[str]) -> list[tuple[str | None, Node]]:
-    """Return terms that add up to ``node``, each with the indicator that multiplies it, if any."""
-    if isinstance(node, Var) and node.name in indicators:
-        return [(node.name, ONE)]
-    if not variables_in(node) & indicators:
-        return [(None, node)]
-    if isinstance(node, Call) and node.function == "neg":
-        return [(name, apply("neg", term)) for name, term in _terms(node.args[0], indicators)]
-    if isinstance(node, Chain) and node.is_sum:
-        return [
-            (name, term if sign == "+" else apply("neg", term))
-            for sign, arg in signed_terms(node)
-            for name, term in _terms(arg, indicators)
-        ]
-    if isinstance(node, Chain):
-        factors = list(zip("*" + node.ops, node.args, strict=True))
-        holding = [k for k, (_, arg) in enumerate(factors) if variables_in(arg) & indicators]
-        if len(holding) == 1 and factors[holding[0]][0] == "*":
-            terms = _terms(factors.pop(holding[0])[1], indicators)
-            for op, factor in factors:
-                terms = [(name, apply(op, term, factor)) for name, term in terms]
-            return terms
-    return [(None, node)]
+def _is_constant(row: Row) -> bool:
+    return isinstance(row.left, Number) and isinstance(row.right, Number)
 
 
 def _problem(model: Model) -> Problem:

@@ -10,10 +10,10 @@ from pyomo import gdp
 from disyunta.model.frozen import Disjunction, Model, Variable
 from disyunta.model.names import Names
 from disyunta.model.tree import Row, variables_in
-from disyunta.pyomo.ranges import box_of, is_within, range_of
+from disyunta.pyomo.intervals import box_of, enclosure, hull, is_defined, magnitude
 from disyunta.pyomo.writing.expressions import condition, expression, relation
 
-STAND_INS = "disyunta_stand_ins"
+AUXILIARIES = "disyunta_stand_ins"
 """The Suffix that marks each Var that stands in for costs and each Disjunction that stands in for
 a list of values, so that ``from_pyomo`` can give the original back."""
 WIDE = 1e7
@@ -30,10 +30,10 @@ class Export:
 
     def __init__(self, model: Model, pause: Callable[[], None] = lambda: None) -> None:
         self.block = pyo.ConcreteModel(name=model.name)
-        self._names = Names(lambda name: name in (STAND_INS, "BigM") or hasattr(self.block, name))
+        self._names = Names(lambda name: name in (AUXILIARIES, "BigM") or hasattr(self.block, name))
         self._model, self._pause, self._box = model, pause, box_of(model.variables)
-        self._stand_ins = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
-        self.block.add_component(STAND_INS, self._stand_ins)
+        self._auxiliaries = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
+        self.block.add_component(AUXILIARIES, self._auxiliaries)
 
         self.variables = {each.name: self._variable(each) for each in model.variables}
         self.disjuncts = {d.name: self.add(d.name, gdp.Disjunct()) for d in model.disjuncts}
@@ -75,7 +75,7 @@ class Export:
     def _value_list(self, variable: Variable) -> Any:
         var = self.variables[variable.name]
         choices = gdp.Disjunction(expr=[[var == value] for value in variable.values])
-        self._stand_ins[self.add(f"{variable.name}_values", choices)] = "values"
+        self._auxiliaries[self.add(f"{variable.name}_values", choices)] = "values"
         return choices
 
     def _costs(self, disjunction: Disjunction) -> list[Any]:
@@ -86,18 +86,18 @@ class Export:
         """
         disjuncts = disjunction.disjuncts
         pairs = [(self.disjuncts[d.name], expression(d.cost, self.variables)) for d in disjuncts]
-        ranges = [range_of(each.cost, self._box) for each in disjuncts]
+        bounds = hull(enclosure(each.cost, self._box) for each in disjuncts)
         names = set().union(*(variables_in(each.cost) for each in disjuncts))
-        narrow = all(is_within(self._box[name], WIDE) for name in names)
-        if not (names and narrow and all(is_within(limits, LARGE_COST) for limits in ranges)):
+        narrow = all(magnitude(self._box[name]) < WIDE for name in names)
+        defined = all(is_defined(each.cost, self._box) for each in disjuncts)
+        if not (names and narrow and defined and magnitude(bounds) < LARGE_COST):
             return [
                 cost * block.binary_indicator_var
                 for block, cost in pairs
                 if not isinstance(cost, float) or cost != 0
             ]
-        ends = [end for limits in ranges if limits for end in limits]
-        total = self.add(f"{disjunction.name}_cost", pyo.Var(bounds=(min(ends), max(ends))))
-        self._stand_ins[total] = "costs"
+        total = self.add(f"{disjunction.name}_cost", pyo.Var(bounds=bounds))
+        self._auxiliaries[total] = "costs"
         for block, cost in pairs:
             block.cost = pyo.Constraint(
                 expr=total <= cost if self._model.maximize else total >= cost

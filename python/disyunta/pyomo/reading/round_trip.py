@@ -1,14 +1,14 @@
-"""Costs and lists of values, recovered from what stood in for them in Pyomo.
+"""Costs and lists of values, recovered from the auxiliaries that ``to_pyomo`` made for them.
 
-The Pyomo model may have been edited since. A stand-in that has lost its form stays as it is.
+The Pyomo model may have been edited since. An auxiliary that has lost its form stays as it is.
 """
 
 from dataclasses import replace
 
 from disyunta.model.frozen import Disjunct, Model, Variable
 from disyunta.model.tree import ZERO, Node, Number, Row, Var, disjuncts_in, variables_in
-from disyunta.pyomo.ranges import box_of, range_of
-from disyunta.pyomo.reading.expressions import apply, signed_terms, total
+from disyunta.pyomo.intervals import box_of, enclosure, is_defined, magnitude
+from disyunta.pyomo.reading.algebra import apply, signed_terms, total
 
 
 def with_costs(model: Model, var: Var) -> Model:
@@ -76,9 +76,9 @@ def _priced(model: Model, disjunct: Disjunct, carrier: Variable) -> Disjunct | N
     for row in reversed(disjunct.rows):
         if (cost := _limit(row, Var(carrier.name), model.maximize)) is not None:
             box = box_of(model.variables[model.columns[name]] for name in variables_in(cost))
-            limits = range_of(cost, box)
-            rounding = 1e-12 * max(1.0, abs(carrier.lower), abs(carrier.upper))
-            if limits and max(carrier.lower - limits[0], limits[1] - carrier.upper) <= rounding:
+            low, high = enclosure(cost, box)
+            rounding = 1e-10 * magnitude((carrier.lower, carrier.upper))
+            if is_defined(cost, box) and max(carrier.lower - low, high - carrier.upper) <= rounding:
                 rows = tuple(each for each in disjunct.rows if each is not row)
                 return Disjunct(disjunct.name, rows, total([disjunct.cost, cost]))
     return None
