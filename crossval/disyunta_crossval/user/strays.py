@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from disyunta.errors import InputError
+from disyunta_crossval.stages import STAGE_FILES
 
 _BACKUPS = ("~", ".asv", ".bak", ".orig", ".swp", ".pyc", ".pyi")
 _COMMENT = {".m": re.compile(rb"(?m)(^|[;,)])[ \t]*[%#].*"), ".py": re.compile(rb"#.*")}
@@ -105,12 +106,14 @@ def _meant(
     """Return the name that an unused file was probably meant to have."""
     stem = _stem(path).strip().casefold()
     name = max(names, key=lambda each: _likeness(stem, each))
-    if path.parent != layout.home:
-        return name if _is_typo(stem, name) and name not in served else None
+    if path.parent != layout.home:  # here run.m is a main script, and pso.m no slip for psi.m
+        is_clear = stem == name or (len(name) > 3 and _is_typo(stem, name))
+        return name if is_clear and name in STAGE_FILES and name not in served else None
     if layout.suffix not in path.name.casefold() and path.suffix:  # data, such as ranking.csv
         return None
     if name in served:
-        return name if _is_typo(stem, name) and not stem.startswith(name) else None
+        is_a_copy = re.fullmatch(rf"{name}(\d\..*|\..*\..*)", path.name)  # psi2.m, psi.m.old
+        return name if _is_typo(stem, name) and not is_a_copy else None
     is_near = _is_typo(stem, name) or _likeness(stem, name) >= _LIKENESS
     return name if is_near else None
 
@@ -129,7 +132,7 @@ def _is_typo(stem: str, name: str) -> bool:
     def shortened(word: str) -> set[str]:
         return {word, *(word[:i] + word[i + 1 :] for i in range(len(word)))}
 
-    return (len(name) > 3 and bool(shortened(stem) & shortened(name))) or stem == name
+    return not shortened(stem).isdisjoint(shortened(name))
 
 
 def _is_part_of_a_program(
