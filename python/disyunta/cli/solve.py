@@ -1,13 +1,17 @@
 """``disyunta solve``."""
 
 import argparse
+import json
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 from disyunta.cli import arguments, output
+from disyunta.errors import InputError
 from disyunta.model.reading import load
 from disyunta.reports import check_report
 from disyunta.solver.api import METHODS, solve
@@ -24,10 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method",
         choices=METHODS,
         default="hybrid",
-        help="the heuristic search (default), or an exact reformulation through Pyomo",
+        help="the best mix of searches and solvers (default), or one exact reformulation",
     )
-    add("--certify", action="store_true", help="then bound the answer with an exact solver")
+    add("--certify", action="store_true", help="then go on with an exact solver, for a proof")
     add("--max-evaluations", type=int, metavar="N", help="stop after this many evaluations")
+    add("--start", metavar="FILE", help="begin from the result that --json wrote to this file")
+    add("--keep", type=int, default=1, metavar="N", help="give the N best distinct selections")
+    add("--jobs", type=int, metavar="N", help="work in N processes at once (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="run the other jobs on this Dask cluster")
     arguments.add_json(parser)
     arguments.add_report(parser)
 
@@ -47,6 +55,10 @@ def execute(given: argparse.Namespace) -> int:
             certify=given.certify,
             max_evaluations=given.max_evaluations,
             callback=watch if given.method == "hybrid" else None,
+            start=None if given.start is None else _read_start(given.start),
+            keep=given.keep,
+            jobs=given.jobs,
+            scheduler=given.scheduler,
         )
     output.print_result(result, as_json=given.json)
     if result.stopped == "unbounded":
@@ -57,6 +69,15 @@ def execute(given: argparse.Namespace) -> int:
     if given.report:
         result.report(given.report)
     return 0 if result.feasible else 1
+
+
+def _read_start(path: str) -> Any:
+    try:
+        return json.loads(Path(path).read_bytes())  # which knows UTF-16 and byte-order marks
+    except OSError as error:
+        raise InputError(f"cannot read the start {path}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the start {path} is not JSON, as --json writes it: {error}") from None
 
 
 def _carry_on(result: SolveResult) -> None:

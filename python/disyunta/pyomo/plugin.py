@@ -87,7 +87,7 @@ def _solve(
     with _log(tee, logfile) as log:
         translation = read(source)
         problem = translation.problem()
-        if warmstart and "start" in _OPTIONS and any((start := translation.start()).values()):
+        if warmstart and any((start := translation.start()).values()):
             options.setdefault("start", start)
         reading = perf_counter() - began
         limit = options.get("time_limit")

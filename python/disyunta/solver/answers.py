@@ -1,19 +1,21 @@
-"""Points that have been re-checked against the problem as it was written."""
+"""Points in the user's terms, re-checked against the problem as it was written."""
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from disyunta.model.frozen import Model
+from disyunta.model.measuring import Magnitudes
 from disyunta.model.recheck import Check, recheck
 
 
 class Point(NamedTuple):
-    """The user's variables and disjunctions only."""
+    """The user's variables and disjunctions only, and the name of what found them."""
 
     x: list[float]
     selection: tuple[int, ...]
+    finder: str | None = None
 
 
 class Answer(NamedTuple):
@@ -24,29 +26,32 @@ class Answer(NamedTuple):
     rank: tuple[int, float]
 
 
-def users_part(model: Model, values: list[float], selection: tuple[int, ...]) -> Point:
-    """Drop the solver's own columns and choices, and put the rest exactly within bounds."""
-    pairs = zip(model.variables, values, strict=False)
-    x = [min(max(value, each.lower), each.upper) + 0.0 for each, value in pairs]
-    return Point(x, selection[: len(model.spans)])
+def within_bounds(model: Model, x: Sequence[float]) -> list[float]:
+    pairs = zip(model.variables, x, strict=True)
+    return [min(max(value, each.lower), each.upper) + 0.0 for each, value in pairs]
 
 
-def checked(model: Model, point: Point) -> Answer:
-    check = recheck(model, *point)
+def checked(model: Model, point: Point, usual: Magnitudes) -> Answer:
+    check = recheck(model, point.x, point.selection, usual)
     if check.feasible:
         return Answer(point, check, (-1, -check.objective if model.maximize else check.objective))
     finite = [each.amount for each in check.violations if math.isfinite(each.amount)]
     return Answer(point, check, (len(check.violations) - len(finite), sum(finite)))
 
 
-def nudged(model: Model, point: Point) -> Iterator[Point]:
-    """Yield near neighbours, for a point that rounding left just past a step or a domain's edge."""
+def nudged(model: Model, point: Point, magnitudes: Sequence[float]) -> Iterator[Point]:
+    """Yield near neighbours, for a point that noise left off 0, or just past a step or an edge."""
     rng = random.Random(0)
-    for attempt in range(12):
+    for attempt in range(14):
         x = list(point.x)
-        for column, variable in enumerate(model.variables):
-            if variable.kind == "continuous" and attempt:
-                x[column] += 1e-10 * (1 + abs(x[column])) * rng.uniform(-1, 1)
-            elif variable.kind == "continuous":
-                x[column] = round(x[column], 9)
-        yield users_part(model, x, point.selection)
+        for j, (variable, size) in enumerate(zip(model.variables, magnitudes, strict=True)):
+            if variable.kind != "continuous":
+                continue
+            if attempt < 3:
+                x[j] = 0.0 if abs(x[j]) < size * 10 ** (2 * attempt - 11) else x[j]
+            if attempt == 1:
+                x[j] = float(f"{x[j]:.10g}")
+            elif attempt > 2:
+                x[j] += 1e-10 * (size + abs(x[j])) * rng.uniform(-1, 1)
+        if x != point.x:
+            yield point._replace(x=within_bounds(model, x))

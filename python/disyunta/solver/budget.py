@@ -45,6 +45,8 @@ class Budget:
             self.calls = sum(isinstance(node, External) for node in nodes)
         self._deadline = limits.began + (inf if limits.time_limit is None else limits.time_limit)
         self._call_seconds = 0.0
+        self.outputs: dict[int, float] = {}
+        """By ``id``, the largest size of each Python function's values so far."""
         self.most_evaluations = limits.max_evaluations or inf
         if self.most_evaluations < self.calls:
             raise InputError(
@@ -59,6 +61,13 @@ class Budget:
     def reserve_recheck(self) -> None:
         """Note that the model has been read. The last re-check will take about as long again."""
         self._deadline -= max(perf_counter() - self.limits.began - 0.1, 0.0)
+
+    def extend(self, seconds: float) -> None:
+        """Go on for ``seconds`` more than the time limit, with no other limit."""
+        self._deadline += seconds
+        limit = self.limits.time_limit and self.limits.time_limit + seconds
+        self.limits = self.limits._replace(time_limit=limit, target=None, max_evaluations=None)
+        self.most_evaluations = inf
 
     def spend(self, work: int) -> None:
         self.work += work
@@ -78,6 +87,8 @@ class Budget:
         value = float(call_external(function, args))
         seconds = perf_counter() - began
         self._call_seconds += (seconds - self._call_seconds) / min(self.evaluations, 10)
+        if self.outputs.get(id(function), 0.0) < abs(value) < inf:
+            self.outputs[id(function)] = abs(value)
         return value
 
     def charge(self, evaluations: int) -> None:

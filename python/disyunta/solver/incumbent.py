@@ -1,4 +1,4 @@
-"""The best point of a search, and the result that it comes to."""
+"""The best point of a search and the bounds on it, which all subsolvers share."""
 
 import math
 from collections import deque
@@ -9,140 +9,192 @@ import numpy as np
 
 from disyunta.model.arithmetic import Floats
 from disyunta.model.frozen import Model
-from disyunta.model.tree import variables_in
-from disyunta.solver.answers import Answer, Point, checked, nudged, users_part
+from disyunta.model.measuring import Magnitudes
+from disyunta.solver.answers import Answer, Point, checked, nudged, within_bounds
 from disyunta.solver.budget import Budget, Stop
+from disyunta.solver.claims import Claims, Judgement
 from disyunta.solver.program.matrix import Matrix
-from disyunta.solver.program.program import ENDLESS, RUNAWAY, TOLERANCE, Solution
+from disyunta.solver.program.program import RUNAWAY, TOLERANCE, Solution
 from disyunta.solver.result import SolveResult
 
 TARGET_ALLOWANCE = 1e-7
 
 
 class Incumbent:
-    """The best point so far. Whatever is to be reported is re-checked first."""
+    """Whatever is to be reported is re-checked first. A target, proof or callback raises Stop."""
 
-    def __init__(self, model: Model, matrix: Matrix, budget: Budget, seed: int) -> None:
-        self.model, self.matrix, self.budget, self.seed = model, matrix, budget, seed
-        self.program, self.limits = matrix.program, budget.limits
-        self.scale = self.program.scale
-        self.best = inf
-        """Its objective, in the Program's terms."""
+    def __init__(
+        self, model: Model, matrix: Matrix, budget: Budget, seed: int, method: str = "hybrid"
+    ) -> None:
+        self.model, self.matrix, self.budget = model, matrix, budget
+        self.seed, self.method = seed, method
+        self.program = program = matrix.program
+        self.solution: Solution | None = None
         self.improved_at = 0
-        self.infeasible = False
-        """Whether it has been proven that no point is feasible."""
+        """The budget's work when the search last made headway."""
+        self.offered = 0
+        """How many solutions it has been given that were better than ``solution``."""
+        self.finder: str | None = None
+        """The name of the subsolver that is at work."""
+        self.notes: list[str] = []
+        """What the user is to be warned of."""
+        self.missing: list[str] = []
+        """The solvers that would have had turns, if they were installed."""
+        self.fallback: tuple[int, ...] | None = None
+        """The selection to report, with any point, if the search ends before it has one."""
+        self.factor = -program.scale if model.maximize else program.scale
+        """What turns the user's objective into the program's."""
+        self.claims = Claims(self.factor, program.objective.constant)
+        self._usual = Magnitudes(program.magnitudes, budget.outputs)
         self._unchecked: deque[Point] = deque(maxlen=8)
         self._answer: Answer | None = None
-        self._selection = tuple(span[0] for span in model.spans)
 
     @property
-    def _factor(self) -> float:
-        return -self.scale if self.model.maximize else self.scale
+    def best(self) -> float:
+        """The objective of ``solution``, in the program's terms."""
+        return self.solution.objective if self.solution else inf
+
+    @property
+    def gap(self) -> float:
+        """About how far ``best`` is from the bound, relative to what varies of it."""
+        best, bound = self.best, self.claims.best(self.best)
+        if not -inf < bound <= best < inf:
+            return 0.0 if best < bound else inf
+        return (best - bound) / max(abs(best - self.program.objective.constant), 1e-9)
 
     @property
     def goal(self) -> float:
         """The objective at or below which the target is met."""
-        if self.limits.target is None:
+        if self.budget.limits.target is None:
             return -inf
-        target = self._factor * self.limits.target
-        return target + TARGET_ALLOWANCE * (abs(target) or 1)
+        target = self.factor * self.budget.limits.target
+        return target + TARGET_ALLOWANCE * (abs(target) or min(self.program.scale, 1))
 
-    def accept(
-        self, values: Floats, selection: tuple[int, ...], cutoff: float, *, doubtful: bool = False
-    ) -> Solution | None:
-        """Return a solution, and offer it, if a point is feasible and good enough."""
-        status = self.program.status_of(selection)
-        values = values.copy()
-        objective = self.matrix.objective(values, status)
-        excess = self.matrix.excess(values)[self.matrix.in_force(status)].max()
-        self.budget.work += 60 + self.matrix.height // 10
+    def point_of(self, values: Floats, selection: tuple[int, ...]) -> Point:
+        """Drop the solver's own columns and choices, and put the rest in the user's units."""
+        x = (values[: self.program.variables] * self.program.units).tolist()
+        return Point(within_bounds(self.model, x), selection[: len(self.model.spans)], self.finder)
+
+    def accept(self, values: Floats, selection: tuple[int, ...], cutoff: float) -> Solution | None:
+        """Return a solution, and keep it if it is the best, if a point is feasible and good enough.
+
+        The re-check is slow, so it waits until the end, unless there is a doubt or somebody is
+        waiting for it.
+        """
+        matrix, budget = self.matrix, self.budget
+        status, values = self.program.status_of(selection), values.copy()
+        objective, in_force = matrix.objective(values, status), matrix.in_force(status)
+        excess = matrix.excess(values)[in_force].max()
+        budget.work += 60 + matrix.height // 10
         if excess > 20 * TOLERANCE or not -inf < objective < inf or objective > cutoff:
             return None
         solution = Solution(objective, values, selection)
-        doubtful = doubtful or bool(self.program.steps) or excess * np.nanmax(np.abs(values)) > 1e-8
-        return solution if self.offer(solution, doubtful=doubtful) else None
-
-    def remember(self, solution: Solution) -> None:
-        """Keep a solution, if it is the best, for a re-check when the search ends."""
-        if solution.objective < self.best:
-            point = users_part(self.model, solution.values.tolist(), solution.selection)
-            self._unchecked.append(point)
-
-    def offer(self, solution: Solution, *, doubtful: bool = False) -> bool:
-        """Keep a solution if it is the best. Return False if it fails a re-check.
-
-        The re-check is slow, so it waits until the end unless the solution is ``doubtful`` or
-        somebody is waiting for it.
-        """
-        if solution.objective >= self.best:
-            return True
+        if objective >= self.best:
+            return solution
         self.remember(solution)
-        if doubtful or self.budget.calls or self.limits.callback or solution.objective <= self.goal:
-            self.budget.charge(self.budget.calls)
-            claim = (-1, (solution.objective + 1e-6 * (1 + abs(solution.objective))) / self.scale)
+        awaited = budget.calls or budget.limits.callback or objective <= self.goal
+        doubtful = excess * np.nanmax(np.abs(values)) > 1e-8
+        doubtful = doubtful or matrix.excess(values, 1e-9)[in_force].max() > 1e-8
+        if awaited or doubtful or self.program.steps:
+            budget.charge(budget.calls)
+            claim = (-1, (objective + 1e-6 * (1 + abs(objective))) / self.program.scale)
             answer = self._verify(self._unchecked[-1], claim)
             self._keep(answer)
             self._unchecked.pop()
             self._announce(answer)
             if answer.rank > claim:
-                return False
-        if self.best - solution.objective > 1e-6 * abs(solution.objective):
-            self.improved_at = self.budget.work
-        self.best = solution.objective
-        if self._runs_away(solution):
-            raise Stop("unbounded")
-        return True
+                return None
+        self._take(solution)
+        return solution
 
-    def offer_near(self, values: list[float], selection: tuple[int, ...]) -> None:
-        """Keep a point that may violate rows, if it is the closest so far."""
-        self.budget.charge(self.budget.calls)
-        self.budget.work += 30 * len(self.model.rows)
-        answer = checked(self.model, users_part(self.model, values, selection))
+    def remember(self, solution: Solution) -> None:
+        """Keep a solution, if it is the best, for a re-check when the search ends."""
+        if solution.objective < self.best:
+            self.offered += 1
+            self._unchecked.append(self.point_of(solution.values, solution.selection))
+
+    def offer(self, values: Floats, selection: tuple[int, ...]) -> Solution | None:
+        """Re-check a point that may violate rows. Keep it if it is the best, or the closest."""
+        budget = self.budget
+        budget.charge(budget.calls)
+        budget.work += 30 * len(self.model.rows)
+        answer = checked(self.model, self.point_of(values, selection), self._usual)
         self._keep(answer)
         self._announce(answer)
+        if not answer.check.feasible:
+            return None
+        solution = Solution(self.factor * answer.check.objective, values, selection)
+        if solution.objective < self.best:
+            self._take(solution)
+        return solution
 
-    def fall_back_on(self, selection: tuple[int, ...]) -> None:
-        """Name the selection to report if the search ends before it has a point."""
-        self._selection = selection
+    def claim(self, source: object, bound: float, *, finished: bool = False) -> None:
+        """Take a bound on the program's objective, infinite for "infeasible", from ``source``."""
+        self.claims.add(source, bound, finished=finished)
+        self._settle(finished)
 
-    def close(self, stopped: str) -> SolveResult:
+    def result(self, stopped: str) -> SolveResult:
         """Return the best point that passes the re-check or, failing that, the closest."""
-        waiting = list(reversed(self._unchecked))
-        if not waiting and self._answer is None:
-            x = [each.values[0] if each.values else 0.0 for each in self.model.variables]
-            waiting = [users_part(self.model, x, self._selection)]
-        for point in waiting:
-            if self.budget.evaluations + self.budget.calls > self.budget.most_evaluations:
-                break
+        self._check_waiting()
+        if self._answer is None and self.fallback is not None:
             self.budget.evaluations += self.budget.calls
-            answer = (
-                self._verify(point, (-1, inf)) if self._unchecked else checked(self.model, point)
-            )
+            x = [each.values[0] if each.values else 0.0 for each in self.model.variables]
+            point = Point(within_bounds(self.model, x), self.fallback[: len(self.model.spans)])
+            self._answer = checked(self.model, point, self._usual)
+        return self._result(stopped)
+
+    def judgement(self) -> Judgement:
+        self._check_waiting()
+        return self.claims.judge(self._answer and self._answer.check)
+
+    def _take(self, solution: Solution) -> None:
+        if self.best - solution.objective > 1e-6 * abs(solution.objective):
+            self.improved_at = self.budget.work
+        self.solution = solution
+        if self._runs_away(solution):
+            raise Stop("unbounded")
+        self._settle(False)
+
+    def _settle(self, finished: bool) -> None:
+        best = self.best
+        near = best - self.claims.best(best) <= 1e-5 * abs(best) + 1e-7 < inf
+        if (finished or near) and self.judgement().final:
+            raise Stop("proof")
+
+    def _check_waiting(self) -> None:
+        """Re-check the solutions that have waited, from the best down to the first that passes."""
+        budget, waiting = self.budget, self._unchecked
+        while waiting and budget.evaluations + budget.calls <= budget.most_evaluations:
+            budget.evaluations += budget.calls
+            answer = self._verify(waiting[-1], (-1, inf))
             self._keep(answer)
+            waiting.pop()
             if answer.check.feasible:
-                break
-        assert self._answer is not None
-        return self._result(self._answer, stopped)
+                waiting.clear()
 
     def _runs_away(self, solution: Solution) -> bool:
         """Whether the objective has driven a variable to where its infinite bound is cut off."""
-        model = self.model
+        program, values = self.program, solution.values[: self.program.variables]
         far = {
-            each.name
-            for each, value in zip(model.variables, solution.values.tolist(), strict=False)
-            if abs(value) >= RUNAWAY / 2 and (each.upper if value > 0 else -each.lower) > ENDLESS
+            j
+            for j in np.flatnonzero(np.abs(values) >= RUNAWAY / 2).tolist()
+            if (program.upper[j] if values[j] > 0 else -program.lower[j]) == inf
         }
-        terms = (model.objective, *(disjunct.cost for disjunct in model.disjuncts)) if far else ()
-        priced = any(far & variables_in(term) for term in terms)
-        return bool(far) and solution.objective < (-1 if priced else -1e5)
+        if not far or self.claims.best(solution.objective) > -inf:
+            return False
+        parts = (program.objective.terms, *(row.terms for row in program.rows if row.is_cost))
+        priced = any(far & program.support(terms) for terms in parts)
+        return solution.objective < (-1 if priced else -1e5)
 
     def _verify(self, point: Point, claim: tuple[int, float]) -> Answer:
         """Re-check a point and, if its rank falls short of ``claim``, its near neighbours."""
-        best = checked(self.model, point)
-        for other in () if self.budget.calls else nudged(self.model, point):
-            if best.rank <= claim or self.budget.seconds_left < -0.2:
-                break
-            best = min(best, checked(self.model, other), key=lambda answer: answer.rank)
+        model, usual = self.model, self._usual
+        best = checked(model, point, usual)
+        if best.rank > claim and not self.budget.calls:
+            for other in nudged(model, point, usual.variables):
+                best = min(best, checked(model, other, usual), key=lambda answer: answer.rank)
+                if best.rank <= claim or self.budget.seconds_left < -0.2:
+                    break
         return best
 
     def _keep(self, answer: Answer) -> None:
@@ -150,33 +202,36 @@ class Incumbent:
             self._answer = answer
 
     def _announce(self, answer: Answer) -> None:
+        callback = self.budget.limits.callback
         if answer is self._answer and answer.check.feasible:
-            if self.limits.callback and self.limits.callback(self._result(answer, "running")):
+            if callback and callback(self._result("running")):
                 raise Stop("callback")
-            if self._factor * answer.check.objective <= self.goal:
+            if self.factor * answer.check.objective <= self.goal:
                 raise Stop("target")
 
-    def _result(self, answer: Answer, stopped: str) -> SolveResult:
-        (x, selection), check, _ = answer
-        objective = None if math.isnan(check.objective) else check.objective
-        if stopped == "proof" and check.feasible and self.infeasible:
-            stopped = "converged"  # the point holds only thanks to the re-check's tolerance
-        optimal = stopped == "proof" and check.feasible
-        status = "optimal" if optimal else "feasible"
-        if not check.feasible:
-            status = "infeasible" if self.infeasible else "no-feasible-point"
+    def _result(self, stopped: str) -> SolveResult:
+        model, answer = self.model, self._answer
+        status, bound, gap, _ = self.claims.judge(answer and answer.check)
+        if stopped == "unbounded":
+            status, bound, gap = "feasible" if gap is not None else status, None, None
+        elif status in ("optimal", "infeasible"):
+            stopped = "proof" if stopped == "converged" else stopped
+        elif stopped == "proof":  # a later point has refuted it
+            stopped = "converged"
+        check = answer.check if answer else None
         return SolveResult(
             status=status,
-            objective=objective,
-            x=dict(zip(self.model.columns, x, strict=True)),
-            selected=self.model.selected_names(selection),
-            max_violation=check.max_violation,
+            objective=None if not check or math.isnan(check.objective) else check.objective,
+            x=dict(zip(model.columns, answer.point.x, strict=True)) if answer else {},
+            selected=model.selected_names(answer.point.selection) if answer else {},
+            max_violation=check.max_violation if check else inf,
             evaluations=self.budget.evaluations,
             seed=self.seed,
-            seconds=perf_counter() - self.limits.began,
-            method="hybrid",
+            seconds=perf_counter() - self.budget.limits.began,
+            method=self.method,
             stopped=stopped,
-            bound=objective if optimal else None,
-            gap=0.0 if optimal else None,
-            violations=[violation.what for violation in check.violations],
+            bound=bound,
+            gap=gap,
+            violations=[each.what for each in check.violations] if check else [],
+            found_by=answer.point.finder if answer and answer.check.feasible else None,
         )

@@ -9,33 +9,18 @@ from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from typing import Any
 
-from disyunta.errors import DisyuntaError, EngineError, InputError, require_extra
+from disyunta.errors import DisyuntaError, EngineError
 from disyunta.study.batch import Batch, Outcome, make_runs
+from disyunta.support.cluster import connect
 
-CONNECT_SECONDS = 3
 _RECOUNT_SECONDS = 2
 
 
 @contextmanager
 def cluster_pool(address: str, engine: str, warn: Callable[[str], None]) -> Iterator["ClusterPool"]:
     """Give the scheduler's workers as a pool, once one has shown that it can run ``engine``."""
-    require_extra("dask", "--scheduler", "distributed")
-    from distributed import Client
-    from distributed.comm.addressing import get_address_host_port
-
-    try:
-        host, port = get_address_host_port(address, strict=False)
-        if not host or not 0 < port < 65536:
-            raise ValueError("it needs a host, and a port from 1 to 65535")
-    except (ValueError, NotImplementedError) as error:
-        raise InputError(
-            f"{address!r} is not a scheduler's address, such as tcp://HOST:8786: {error}"
-        ) from None
     with _quiet():
-        try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except Exception as error:
-            raise EngineError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        client = connect(address)
         try:
             pool = ClusterPool(client, address)
             if not pool.threads():

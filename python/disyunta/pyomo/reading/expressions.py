@@ -17,7 +17,6 @@ from disyunta.model.tree import MAX_DEPTH, UNARY_FUNCTIONS, ZERO, Node, Number, 
 from disyunta.pyomo.reading import algebra
 from disyunta.pyomo.reading.algebra import HYPERBOLIC
 from disyunta.pyomo.reading.algebra import ONE as ONE
-from disyunta.pyomo.reading.algebra import TWO as TWO
 from disyunta.pyomo.reading.comparisons import Comparison, add_comparison
 from disyunta.pyomo.reading.disjunctions import Disjunctions, FlatDisjunct, Scope
 from disyunta.pyomo.reading.logic import Truth, counted, joined, negation

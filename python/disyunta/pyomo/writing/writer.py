@@ -1,7 +1,7 @@
 """A problem as a Pyomo.GDP model."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -23,15 +23,12 @@ _DOMAINS = {"integer": pyo.Integers, "binary": pyo.Binary}
 
 
 class Export:
-    """``block`` is the ConcreteModel, and the dictionaries hold its components by our names.
+    """``block`` is the ConcreteModel, and the dictionaries hold its components by our names."""
 
-    ``pause`` is called between small steps, and may raise to give up.
-    """
-
-    def __init__(self, model: Model, pause: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, model: Model) -> None:
         self.block = pyo.ConcreteModel(name=model.name)
         self._names = Names(lambda name: name in (AUXILIARIES, "BigM") or hasattr(self.block, name))
-        self._model, self._pause, self._box = model, pause, box_of(model.variables)
+        self._model, self._box = model, box_of(model.variables)
         self._auxiliaries = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
         self.block.add_component(AUXILIARIES, self._auxiliaries)
 
@@ -42,7 +39,6 @@ class Export:
         self._fill(self.add("constraints", pyo.ConstraintList()), model.constraints)
         logic = self.add("logic", pyo.LogicalConstraintList())
         for proposition in model.logic:
-            pause()
             logic.add(condition(proposition, self.disjuncts))
         costs = [term for each in model.disjunctions for term in self._costs(each)]
         total = sum(costs, expression(model.objective, self.variables))
@@ -51,7 +47,6 @@ class Export:
 
     def add(self, name: str, component: Any) -> Any:
         """Put ``component`` on the model, under ``name`` or the nearest that is free."""
-        self._pause()
         self.block.add_component(self._names.take(name), component)
         return component
 
@@ -62,7 +57,6 @@ class Export:
 
     def _fill(self, constraints: Any, rows: Iterable[Row]) -> None:
         for row in rows:
-            self._pause()
             constraints.add(relation(row, self.variables))
 
     def _disjunction(self, disjunction: Disjunction) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 
 from disyunta.model.arithmetic import Floats
 from disyunta.solver.program.program import LinearRow
+from disyunta.solver.program.sparse import Entries
 
 Highs = Any
 OPTIMAL = highspy.HighsModelStatus.kOptimal
@@ -52,6 +53,14 @@ def add_rows(solver: Highs, rows: Sequence[LinearRow]) -> bool:
     values = np.array([a for row in rows for _, a in row.terms], dtype=float)
     lower, upper = np.array([row.lower for row in rows]), np.array([row.upper for row in rows])
     status = solver.addRows(len(rows), lower, upper, len(values), starts[:-1], columns, values)
+    return bool(status != highspy.HighsStatus.kError)
+
+
+def add_matrix(solver: Highs, entries: Entries, lower: Floats, upper: Floats) -> bool:
+    """Add rows, whose entries come row by row, and return whether HiGHS took them."""
+    starts = np.searchsorted(entries.row, np.arange(len(lower))).astype(np.int32)
+    columns = entries.column.astype(np.int32)
+    status = solver.addRows(len(lower), lower, upper, len(columns), starts, columns, entries.value)
     return bool(status != highspy.HighsStatus.kError)
 
 

@@ -1,49 +1,90 @@
-"""Helper variables and rows, gathered while a model is restated for a solver."""
+"""A Minlp while it is being written."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from math import inf
 
-from disyunta.model.frozen import Disjunct, Disjunction, Model, Variable
-from disyunta.model.names import Names
-from disyunta.model.tree import ZERO, Node, Number, Row, Var
-from disyunta.pyomo.ranges import Range, box_of
+import numpy as np
+
+from disyunta.model.arithmetic import Floats
+from disyunta.solver.program.evaluation import complete
+from disyunta.solver.program.minlp import Minlp
+from disyunta.solver.program.operations import Operation
+from disyunta.solver.program.program import ALWAYS, Affine, Atom, LinearRow
+from disyunta.solver.program.sparse import Entries
+
+Recipe = Callable[[list[float]], float]
 
 
 class Draft:
-    """Additions to a model. ``box`` holds the bounds of old and new variables alike."""
+    """Columns, rows and atoms, with a recipe for each new column's value at a known solution."""
 
-    def __init__(self, model: Model) -> None:
-        self.box = box_of(model.variables)
-        self.rows: list[Row] = []
-        self._variables: list[Variable] = []
-        self._disjunctions: list[Disjunction] = []
-        taken = {*model.columns, *model.places, *(each.name for each in model.disjunctions)}
-        self._names = Names(taken.__contains__)
+    def __init__(self, lower: list[float], upper: list[float], whole: list[bool]) -> None:
+        self.lower, self.upper, self.whole = lower, upper, whole
+        self.rows: list[LinearRow] = []
+        """The owner of each is its switch."""
+        self.atoms: dict[int, Atom] = {}
+        self.prices: dict[int, float] = {}
+        self._recipes: list[tuple[int, Recipe | None]] = []
 
-    def variable(self, name: str, limits: Range, kind: str = "continuous") -> Var:
-        """Add a variable, under a name that is free."""
-        name = self._names.take(name)
-        self._variables.append(Variable(name, kind, *limits))
-        self.box[name] = limits
-        return Var(name)
+    def add_column(
+        self, lower: float, upper: float, recipe: Recipe | None = None, *, whole: bool = False
+    ) -> int:
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.whole.append(whole)
+        if recipe:
+            self.derive(len(self.lower) - 1, recipe)
+        return len(self.lower) - 1
 
-    def one_of(self, name: str, rows: Iterable[Row]) -> None:
-        """Add a disjunction with one row in each disjunct."""
-        disjuncts = tuple(Disjunct(self._names.take(name), (row,), ZERO) for row in rows)
-        self._disjunctions.append(Disjunction(self._names.take(name), disjuncts))
+    def derive(self, column: int, recipe: Recipe) -> None:
+        """Say how a column's value follows from the earlier ones; it is kept within its bounds."""
+        self._recipes.append((column, recipe))
 
-    def extend(self, model: Model) -> Model:
-        """Return ``model`` with the additions after its own parts."""
-        return replace(
-            model,
-            variables=(*model.variables, *self._variables),
-            constraints=(*model.constraints, *self.rows),
-            disjunctions=(*model.disjunctions, *self._disjunctions),
+    def add_row(
+        self, terms: Iterable[tuple[int, float]], lower: float, upper: float, switch: int = ALWAYS
+    ) -> None:
+        self.rows.append(LinearRow(tuple(terms), lower, upper, switch))
+
+    def span(self, part: Affine) -> tuple[float, float]:
+        return part.span(self.lower, self.upper)
+
+    def add_atom(
+        self, operation: Operation, args: Iterable[Affine], column: int | None = None
+    ) -> int:
+        """Make ``column``, or a new one, stand for an operation, and give it its range."""
+        args = tuple(args)
+        column = self.add_column(-inf, inf) if column is None else column
+        low, high = operation.image([self.span(arg) for arg in args])
+        if low > high:
+            self.add_row((), 1.0, inf)
+            low = high = 0.0
+        else:
+            self.atoms[column] = Atom(column, operation, args, ALWAYS, (), False)
+            self._recipes.append((column, None))
+        self.lower[column], self.upper[column] = low, high
+        return column
+
+    def filled(self, values: list[float]) -> Floats:
+        """Return a point of which ``values`` has the first columns."""
+        values += [0.0] * (len(self.lower) - len(values))
+        for column, recipe in self._recipes:
+            if recipe is None:
+                complete(values, [self.atoms[column]])
+            else:
+                values[column] = min(max(recipe(values), self.lower[column]), self.upper[column])
+        return np.nan_to_num(values)
+
+    def minlp(self, lower: Floats, upper: Floats) -> Minlp:
+        prices = np.zeros(len(lower))
+        prices[list(self.prices)] = list(self.prices.values())
+        return Minlp(
+            prices,
+            lower,
+            upper,
+            np.array(self.whole, dtype=bool),
+            Entries.of(row.terms for row in self.rows),
+            np.array([row.lower for row in self.rows], dtype=float),
+            np.array([row.upper for row in self.rows], dtype=float),
+            np.array([row.owner for row in self.rows], dtype=np.int64),
+            tuple(self.atoms.values()),
         )
-
-
-def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
-    """Return ``node`` with ``change`` applied to every part, from the leaves up."""
-    if not isinstance(node, Number | Var):
-        node = replace(node, args=tuple(rebuilt(arg, change) for arg in node.args))
-    return change(node)

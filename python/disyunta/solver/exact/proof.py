@@ -1,181 +1,170 @@
-"""From a solver's word to a checked point and a bound that can be trusted."""
+"""From a solver's word on a reformulation to checked points and a bound that can be trusted."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
-import numpy as np
+import math
+from collections.abc import Generator
+from math import inf
+from typing import Any
 
 from disyunta.errors import EngineError
-from disyunta.model.frozen import Model
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.recheck import Check, recheck
-from disyunta.model.tree import variables_in
-from disyunta.solver.exact.limits import Clock, Outcome, OutOfTime, Request
-from disyunta.solver.exact.reformulation import Reformulation
-from disyunta.solver.exact.shapes import poles
-from disyunta.solver.exact.smoothing import has_jumps
+from disyunta.solver.backends import tasks
+from disyunta.solver.budget import Stop
+from disyunta.solver.exact import blind_spots
+from disyunta.solver.exact.reformulation import WIDE, Reformulation
+from disyunta.solver.local.local_solver import LocalSolver
+from disyunta.solver.local.polishing import adopt
+from disyunta.solver.program.minlp import Minlp, Settings, Verdict
+from disyunta.solver.program.program import Solution
+from disyunta.solver.program.scaling import price_scale
+from disyunta.solver.propagation.propagator import Propagator
+from disyunta.solver.workers.pool import Pool, Runner
 
-GAP = 1e-5
-"""How near the bound an objective must be to count as optimal: relative, or absolute below 1."""
-_SAME = 1e-7
-_CLEAN = 1e-12
-_MARGIN = 1e-5  # from a pole or the open side of a jump, when a point must be found clear of it
-_POLISH_NODES = 50
-_POLISH_GRACE = 0.25
-_POLE = 1e-7
-
-
-class Point(NamedTuple):
-    x: Sequence[float]
-    selection: Sequence[int]
-    check: Check
+_Steps = Generator[None, None, Any]
+_NARROW = 1e2  # the largest M of the last try
+_STEP_MARGIN = 1e-5  # from the open side of a jump, when a point must be found clear of it
+_LIGHT = 10_000  # the most coefficients for HiGHS in a thread
+_FEW_SWITCHES = 30  # beyond which SCIP, if it is there, does better than branching around HiGHS
 
 
 class Proof:
-    """What is known of a model: checked points, a bound, and perhaps that it is infeasible."""
+    """Runs HiGHS or SCIP on the whole problem; and again, more carefully, if that proves nothing.
 
-    def __init__(self, model: Model, request: Request, known: Point | None = None) -> None:
+    A proof ends the search by Stop, from the incumbent. Without one, ``obstacle`` may say why.
+    """
+
+    def __init__(self, propagator: Propagator, local: LocalSolver, pool: Pool, method: str) -> None:
+        self._propagator, self._local, self._pool, self._method = propagator, local, pool, method
+        self._incumbent, self._program = local.incumbent, local.program
+        self.solver = "SCIP" if self._program.atoms else "HiGHS"
         self.nodes = 0
-        self.infeasible = False
-        self.ending = "optimal"
-        self._model, self._request, self._known = model, request, known
-        self._points = [known] if known else []
-        self._bounds: list[float] = []
-        self._sign = -1 if model.maximize else 1
+        self.obstacle: str | None = None
+        self.failure: str | None = None
+        """How the solver last failed, if no later run made up for it."""
+        self._runner: Runner | None = None
+        self._form: Reformulation | None = None
+        self._factor, self._sees_prices = 1.0, True
+        self._trusted_below = -inf
+        """The cut-off up to which the current form has been found free of blind spots."""
+        self._doubted_at = -inf
+        self._told: Solution | None = None
 
-    @property
-    def bound(self) -> float | None:
-        """The solver's best bound that no checked point refutes.
-
-        SCIP stops just short of a pole and calls that optimal. So a bound that is met at a pole
-        counts only if it is also met away from all poles.
-        """
-        points = self._feasible()
-
-        def stands(bound: float) -> bool:
-            near = [each for each in points if gap(each.check.objective, bound) <= GAP]
-            beyond = [each for each in points if self._sign * (bound - each.check.objective) > 0]
-            refuted = any(each not in near for each in beyond)
-            return not refuted and not (near and all(_is_at_pole(self._model, p) for p in near))
-
-        standing = filter(stands, self._bounds)
-        return max(standing, key=lambda bound: self._sign * bound, default=None)
-
-    @property
-    def best(self) -> Point | None:
-        """Of the points within GAP of the best, the one known beforehand or else the cleanest."""
-        if not (feasible := self._feasible()):
-            return min(self._points, key=lambda point: point.check.max_violation, default=None)
-        best = min(feasible, key=lambda point: self._sign * point.check.objective)
-        level = self.bound if self.proves(best) else best.check.objective
-        equals = [point for point in feasible if gap(point.check.objective, level or 0.0) <= GAP]
-        cleanest = min(equals, key=lambda point: max(point.check.max_violation, _CLEAN))
-        known = self._known
-        if known and known in equals and self._reaches(known, cleanest.check.objective):
-            return known
-        return cleanest
-
-    def proves(self, point: Point | None) -> bool:
-        """Whether ``point`` is feasible and within GAP of the bound."""
-        if point is None or not point.check.feasible or (bound := self.bound) is None:
-            return False
-        return gap(point.check.objective, bound) <= GAP
-
-    def search(self, method: str) -> None:
-        """Run the solver; and again, more carefully, if its word is not enough."""
+    def steps(self) -> _Steps:
+        """Do the work, and yield after each turn of the solver."""
         try:
-            self._search(method)
-        except OutOfTime:
-            self.ending = "time-limit"
-        except KeyboardInterrupt:
-            self.ending = "interrupted"
-        if self.ending.startswith("failed") and not self._points:
-            raise EngineError(f"the exact solver {self.ending}")
+            settings = Settings(self._incumbent.seed)
+            minlp = self._reformulate(WIDE)
+            if len(minlp.switches) and self._incumbent.solution is None:
+                # Any point's objective is a cut-off, which may bound what has no bounds.
+                yield from self._run(minlp, settings._replace(first_point=True), None)
+                minlp = self._reformulate(WIDE)
+            yield from self._decide(minlp, settings)
+            for wide in (WIDE, _NARROW):
+                if not (self.obstacle and self._incumbent.solution):
+                    minlp = self._reformulate(wide, magnify=True)
+                    yield from self._decide(minlp, settings._replace(strict=True))
+            if self._program.steps:
+                yield from self._run(self._reformulate(WIDE, step_gap=_STEP_MARGIN), settings, None)
+        finally:
+            if self._runner:
+                self._runner.close()
 
-    def reached_target(self) -> bool:
-        """Whether a feasible point is as good as the target."""
-        best, target = self.best, self._request.target
-        return target is not None and best is not None and self._reaches(best, target)
+    def _reformulate(self, wide: float, *, magnify: bool = False, step_gap: float = 0.0) -> Minlp:
+        """To ``magnify`` is to bring a small objective up to where tolerances do not matter."""
+        propagator, best = self._propagator, self._incumbent.best
+        if self._program.steps:
+            program = self._program.with_step_gap(step_gap)
+            propagator = Propagator(program, propagator.clauses, propagator.budget)
+        varying = abs(best - self._program.objective.constant)
+        self._form = Reformulation(propagator, self._method, best + 0.01 * varying + 1e-3, wide)
+        self._trusted_below = self._doubted_at = -inf
+        minlp = self._form.minlp
+        size = min(max(min(abs(best), varying), 2.0**-14), 1.0) if magnify else 1.0
+        factor = 2.0 ** round(-math.log2(size))
+        self._factor, self._sees_prices = price_scale(factor * minlp.prices)
+        self._factor *= factor
+        return minlp._replace(prices=self._factor * minlp.prices)
 
-    def _reaches(self, point: Point, level: float) -> bool:
-        behind = self._sign * (point.check.objective - level)
-        return point.check.feasible and behind <= _SAME * max(1.0, abs(level))
-
-    def _search(self, method: str) -> None:
-        model, request = self._model, self._request
-        form = Reformulation(model, method, request.clock)
-        self._attempt(form, request)
-        # Presolve is where rounding most often turns into a false "infeasible".
-        if self.ending == "infeasible" or self.ending.startswith("failed"):
-            self._attempt(form, request := request._replace(presolve=False))
-            self.infeasible = self.ending == "infeasible" and not self._feasible()
-        if not self._is_open():
-            return
-        if has_jumps(model) or any(_is_at_pole(model, each) for each in self._points):
-            self._attempt(Reformulation(model, method, request.clock, _MARGIN), request)
-        else:
-            self._attempt(form, request._replace(strict=True, target=None))
-
-    def _is_open(self) -> bool:
-        finished = self.ending in ("optimal", "target")
-        return finished and not self.proves(self.best) and not self.reached_target()
-
-    def _attempt(self, form: Reformulation, request: Request) -> None:
-        """Run the solver once. Under a margin it sees only part of the problem: no bound."""
-        if (best := self.best) and best.check.feasible:
-            request = request._replace(start=form.start(best.x, best.selection))
-        if request.target is not None:
-            slack = self._sign * _SAME / 2 * max(1.0, abs(request.target))
-            request = request._replace(target=request.target + slack)
-        outcome = form.run(request)
-        if outcome.ending.endswith("unbounded"):
-            outcome = form.feasibility(request._replace(target=None))._replace(bound=None)
-            if outcome.values is not None:
-                self._record(form, outcome)
-                self.ending, self._bounds = "unbounded", []
+    def _decide(self, minlp: Minlp, settings: Settings) -> _Steps:
+        """Make a claim. Presolve is where rounding most often turns into a false one."""
+        source, shaky = object(), blind_spots.is_ill_conditioned(minlp)
+        verdict = yield from self._run(minlp, settings, None if shaky else source)
+        if verdict is None or verdict.ending == "infeasible" or shaky:
+            again = settings._replace(presolve=False, seed=settings.seed + 1)
+            second = yield from self._run(minlp, again, None)
+            if second is None or (verdict is None and (shaky or second.ending == "infeasible")):
                 return
-        self.ending = outcome.ending
-        self.nodes += outcome.nodes
-        if outcome.bound is not None and not form.margin and outcome.ending != "infeasible":
-            self._bounds.append(outcome.bound)
-        if outcome.values is not None and self._record(form, outcome).check.max_violation > _CLEAN:
-            self._polish(form, outcome)
+            verdict = min(second, verdict or second, key=lambda each: each.bound)
+        if verdict.ending == "unbounded":
+            if self._incumbent.solution is None:
+                yield from self._run(minlp._replace(prices=0 * minlp.prices), settings, None)
+            if self._incumbent.solution and not self._has_obstacle(lost_only=True):
+                raise Stop("unbounded")
+        else:
+            self._claim(source, verdict, settings)
 
-    def _polish(self, form: Reformulation, outcome: Outcome) -> None:
-        left = 0 if self.ending == "interrupted" else self._request.clock.left
-        request = Request(Clock(left + _POLISH_GRACE), strict=True, most_nodes=_POLISH_NODES)
-        try:
-            polished = form.polish(outcome, request)
-        except OutOfTime:
+    def _claim(self, source: object, verdict: Verdict, settings: Settings) -> None:
+        if verdict.bound == -inf or self._has_obstacle():
             return
-        if polished.values is not None:
-            self._record(form, polished)
-        if polished.ending == "interrupted":
-            self.ending = "interrupted"
+        bound = verdict.bound
+        if abs(bound) < 1e6 * settings.tolerance / 4:  # a solver prunes by an absolute tolerance
+            bound -= settings.tolerance
+        bound = bound / self._factor + self._program.objective.constant
+        finished = verdict.ending in ("optimal", "infeasible")
+        self._incumbent.claim(source, bound, finished=finished)
 
-    def _record(self, form: Reformulation, outcome: Outcome) -> Point:
-        x, selection = form.point(outcome)
-        self._points.append(Point(x, selection, recheck(self._model, x, selection)))
-        return self._points[-1]
+    def _has_obstacle(self, *, lost_only: bool = False) -> bool:
+        assert self._form is not None
+        best = self._incumbent.best
+        if best <= self._trusted_below or best == self._doubted_at:
+            return self.obstacle is not None
+        self.obstacle = blind_spots.lost_term(self._form.minlp)
+        if not self._sees_prices:
+            self.obstacle = "the terms of the objective differ too much in size for a solver"
+        if lost_only:
+            return self.obstacle is not None
+        cutoff = self._program.better_than(best) - (1e-6 * abs(best) if best < inf else 0)
+        self.obstacle = self.obstacle or blind_spots.unseen_region(self._form, cutoff)
+        if self.obstacle:
+            self._doubted_at = best
+        else:
+            self._trusted_below = best
+        return self.obstacle is not None
 
-    def _feasible(self) -> list[Point]:
-        return [point for point in self._points if point.check.feasible]
+    def _run(self, minlp: Minlp, settings: Settings, source: object) -> _Steps:
+        """Return the solver's verdict, or None if it fails. ``source`` claims its early bounds."""
+        form, incumbent, counted = self._form, self._incumbent, self.nodes
+        assert form is not None
+        by_scip = minlp.atoms or (len(minlp.switches) > _FEW_SWITCHES and tasks.has("SCIP"))
+        solver = "SCIP" if by_scip else "HiGHS"
+        if self._runner and solver != self.solver:
+            self._runner.close()
+        self.solver = solver
+        if self._runner is None or self._runner.closed:
+            light = not by_scip and len(minlp.entries.row) < _LIGHT
+            self._runner = self._pool.runner(light=light, parallel=True)
 
+        def listen(kind: str, content: Any) -> None:
+            if kind == "point":
+                incumbent.finder = solver
+                selection = form.selection(content)[: len(incumbent.model.spans)]
+                self._told = adopt(self._local, content, selection) or self._told
+                return
+            self.nodes = counted + content.nodes
+            if source is not None:
+                self._claim(source, content, settings)
 
-def gap(objective: float, bound: float) -> float:
-    """Return the distance from the bound, divided by the larger of 1 and the objective's size."""
-    return abs(objective - bound) / max(1.0, abs(objective))
-
-
-def _is_at_pole(model: Model, point: Point) -> bool:
-    """Whether a logarithm or a division all but meets 0 at ``point``."""
-    selected = [model.disjuncts[k] for k in point.selection]
-    rows = [*model.constraints, *(row for each in selected for row in each.rows)]
-    roots = [model.objective, *(each.cost for each in selected), *(row.difference for row in rows)]
-    x = np.array(point.x)
-    with np.errstate(all="ignore"):
-        return any(
-            variables_in(node) and abs(compile_expression(node, model.columns)(x)) < _POLE
-            for root in roots
-            for node in poles(root)
-        )
+        self._told = incumbent.solution
+        settings = settings._replace(start=self._told and form.point(self._told))
+        turns = self._runner.run(listen, tasks.MINLP[solver], minlp, settings)
+        try:
+            while True:
+                next(turns)
+                yield
+                if incumbent.solution and incumbent.solution is not self._told:
+                    self._told = incumbent.solution
+                    self._runner.hint(form.point(self._told))
+        except StopIteration as end:
+            self.nodes, self.failure = counted + end.value.nodes, None
+            return end.value
+        except EngineError as error:
+            self.failure = f"{solver} failed: {error}"
+            return None

@@ -1,197 +1,212 @@
-"""A problem through Pyomo's big-M or hull transformation, to a solver."""
+"""A Program with its disjunctions, logic and lists of values restated on binary columns."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
+from math import inf
+from operator import itemgetter
 
-import pyomo.environ as pyo
-from pyomo import gdp
-from pyomo.common.collections import ComponentMap
-from pyomo.common.log import LoggingIntercept
-from pyomo.core.expr import identify_variables
-from pyomo.repn import generate_standard_repn
+import numpy as np
 
-from disyunta.model.frozen import Model, Variable
-from disyunta.pyomo.ranges import WHOLE_LINE, box_of, range_of
-from disyunta.pyomo.reading.bounds import Bounds
-from disyunta.pyomo.writing.writer import WIDE, Export
-from disyunta.solver.exact import highs, scip
-from disyunta.solver.exact.guarding import guarded
-from disyunta.solver.exact.limits import Clock, Outcome, Request
-from disyunta.solver.exact.shapes import degree
-from disyunta.solver.exact.smoothing import lowered
+from disyunta.errors import InputError
+from disyunta.model.arithmetic import Floats
+from disyunta.solver.exact.big_m import Side, add_big_m
+from disyunta.solver.exact.draft import Draft
+from disyunta.solver.exact.hull import add_hull, hull_columns
+from disyunta.solver.exact.ranges import tightened
+from disyunta.solver.program import operations as ops
+from disyunta.solver.program.program import (
+    ALWAYS,
+    FALSE,
+    OPEN,
+    TRUE,
+    Affine,
+    Atom,
+    LinearRow,
+    Solution,
+    combine,
+    single,
+)
+from disyunta.solver.propagation.clauses import as_row
+from disyunta.solver.propagation.domain import Domain
+from disyunta.solver.propagation.propagator import Propagator
 
-_FLOOR = 1e13
-_NEGLIGIBLE, _MATTERS = 1e-9, 1e-6
-_BATCH = 10  # disjunctions transformed between two looks at the clock
+WIDE = 1e6
+"""The largest M. With a larger one, a binary that is whole within a tolerance decides little."""
+_PADDING = 1e-4  # of a deduced bound, which a solver is not to take for a constraint of its own
 
 
 class Reformulation:
-    """The mixed-integer form of ``model``. Building it raises OutOfTime when ``clock`` runs out."""
+    """The ``bigm`` or ``hull`` form of the solutions within ``cutoff``.
 
-    def __init__(self, model: Model, method: str, clock: Clock, margin: float = 0.0) -> None:
-        self._model, self._clock, self.margin = model, clock, margin
-        with LoggingIntercept(module="pyomo"):
-            bounded = Bounds(model, clock.check).filled(WIDE / 100)
-            restated = lowered(guarded(bounded, clock.check), margin, clock.check)
-            self._export = Export(restated, clock.check)
-            self._transform(method)
-            self._is_linear = _is_linear(self._export.block, clock)
-            self._loses_terms = _loses_terms(self._export.block, self._is_linear, clock)
-            self._has_floor = not self._is_linear and self._add_floor(restated)
-
-    def run(self, request: Request) -> Outcome:
-        """Solve with HiGHS if the form is linear, and with SCIP if not."""
-        with LoggingIntercept(module="pyomo"):
-            outcome = (highs if self._is_linear else scip).run(self._export.block, request)
-        if self._loses_terms:  # the solver's word is about another problem
-            too_small = f"failed: it takes coefficients of {_NEGLIGIBLE:g} or less for 0; rescale"
-            ending = too_small if outcome.ending == "infeasible" else outcome.ending
-            return outcome._replace(ending=ending, bound=None)
-        sign = -1 if self._model.maximize else 1
-        if self._has_floor and sign * (outcome.bound or 0) < -_FLOOR / 2:
-            return outcome._replace(
-                ending="unbounded" if outcome.ending == "optimal" else outcome.ending, bound=None
-            )
-        return outcome
-
-    def polish(self, outcome: Outcome, request: Request) -> Outcome:
-        """Solve what is left when the whole numbers of ``outcome`` are rounded and fixed."""
-        fixed = ComponentMap((v, round(x)) for v, x in outcome.values.items() if v.is_integer())
-        for var, value in fixed.items():
-            var.fix(value, skip_validation=True)
-        try:
-            polished = self.run(request._replace(start=list(outcome.values.items())))
-        finally:
-            for var in fixed:
-                var.unfix()
-        if polished.values is not None:
-            polished.values.update(fixed)
-        return polished
-
-    def feasibility(self, request: Request) -> Outcome:
-        """Look for any point, whatever its objective."""
-        objective = self._export.objective
-        kept, objective.expr = objective.expr, 0
-        try:
-            return self.run(request)
-        finally:
-            objective.expr = kept
-
-    def point(self, outcome: Outcome) -> tuple[list[float], list[int]]:
-        """Return the solver's point, put exactly in the variables' domains, and its selection."""
-        model, export, values = self._model, self._export, outcome.values
-        x = []
-        for variable in model.variables:
-            var = export.variables[variable.name]
-            x.append(_in_domain(variable, values.get(var, _nearest_zero(var))))
-        levels = [
-            values.get(export.disjuncts[d.name].binary_indicator_var, 0) for d in model.disjuncts
-        ]
-        return x, [max(span, key=levels.__getitem__) for span in model.spans]
-
-    def start(self, x: Sequence[float], selection: Sequence[int]) -> list[tuple[Any, float]]:
-        """Return a point of the problem as a partial point of this form."""
-        model, export, selected = self._model, self._export, set(selection)
-        pairs = [(export.variables[name], x[j]) for name, j in model.columns.items()]
-        for k, disjunct in enumerate(model.disjuncts):
-            pairs.append((export.disjuncts[disjunct.name].binary_indicator_var, k in selected))
-        return pairs
-
-    def _transform(self, method: str) -> None:
-        block = self._export.block
-        own = list(self._export.disjunctions.values())
-        logic = pyo.TransformationFactory("contrib.logical_to_disjunctive")
-        for batch in self._batches(list(block.component_data_objects(pyo.LogicalConstraint))):
-            logic.apply_to(block, targets=batch)
-        hull, bigm = map(pyo.TransformationFactory, ("gdp.hull", "gdp.bigm"))
-        epsilon = _epsilon(self._model)
-        # A list of values is no disjunction of the user's, and big-M would only weaken it.
-        for batch in self._batches(self._export.value_lists + own * (method == "hull")):
-            origins = ComponentMap((each, _origin(each)) for each in batch)
-            hull.apply_to(block, targets=batch, well_defined_points=origins, EPS=epsilon)
-        rest = block.component_data_objects(gdp.Disjunction, active=True, descend_into=pyo.Block)
-        for batch in self._batches(list(rest)):
-            bigm.apply_to(block, targets=batch)
-
-    def _add_floor(self, model: Model) -> bool:
-        """Stop an objective that has no evident limit at _FLOOR, and say whether it had none.
-
-        SCIP can discard a node whose relaxation is unbounded, and then prove a false optimum.
-        """
-        box, sign = box_of(model.variables), -1 if model.maximize else 1
-        terms = (model.objective, *(each.cost for each in model.disjuncts))
-        if all(math.isfinite((range_of(t, box) or WHOLE_LINE)[model.maximize]) for t in terms):
-            return False
-        block, objective = pyo.Block(), self._export.objective
-        self._export.add("floor", block)
-        block.level = pyo.Var(bounds=(-_FLOOR, None))
-        block.row = pyo.Constraint(expr=block.level >= sign * objective.expr)
-        objective.expr = sign * block.level
-        return True
-
-    def _batches(self, parts: list[Any]) -> Iterator[list[Any]]:
-        for first in range(0, len(parts), _BATCH):
-            self._clock.check()
-            yield parts[first : first + _BATCH]
-
-
-def _is_linear(block: Any, clock: Clock) -> bool:
-    for part in block.component_data_objects((pyo.Constraint, pyo.Objective), active=True):
-        clock.check()
-        sides = part.expr.args if part.ctype is pyo.Constraint else [part.expr]
-        if any(pyo.polynomial_degree(side) not in (0, 1) for side in sides):
-            return False
-    return True
-
-
-def _loses_terms(block: Any, is_linear: bool, clock: Clock) -> bool:
-    """Whether the solver would drop a coefficient whose variable is wide enough to matter."""
-
-    def reach(var: Any) -> float:
-        return max(math.inf if bound is None else abs(bound) for bound in var.bounds)
-
-    if all(reach(var) * _NEGLIGIBLE < _MATTERS for var in block.component_data_objects(pyo.Var)):
-        return False
-    kinds = pyo.Constraint if is_linear else (pyo.Constraint, pyo.Objective)  # see price_scale
-    for part in block.component_data_objects(kinds, active=True):
-        clock.check()
-        body = part.body if part.ctype is pyo.Constraint else part.expr
-        form = generate_standard_repn(body, quadratic=False)
-        for size, var in zip(map(abs, form.linear_coefs), form.linear_vars, strict=True):
-            if size <= _NEGLIGIBLE and size * reach(var) >= _MATTERS:
-                return True
-    return False
-
-
-def _epsilon(model: Model) -> float:
-    """Return the ε of the hull's perspective, which is exact at whole indicators for any ε < 1.
-
-    A row of degree d gets a factor near 1/ε^d, and SCIP cuts off the point if that is huge.
+    The columns of ``minlp`` are the program's, then its Booleans from ``first``, then helpers. Its
+    objective lacks the program's constant.
     """
-    nodes = [each.cost for each in model.disjuncts]
-    nodes += [row.difference for each in model.disjuncts for row in each.rows]
-    return 1e-4 ** (1 / max([2.0, *map(degree, nodes)]))
+
+    def __init__(
+        self, propagator: Propagator, method: str, cutoff: float = inf, wide: float = WIDE
+    ) -> None:
+        self.propagator, self._cutoff, self._wide = propagator, cutoff, wide
+        self.program = program = propagator.program
+        self.root = root = tightened(propagator, cutoff, wide)
+        lower, upper = root.bounds()
+        self.first = program.width
+        self._draft = draft = Draft(lower.tolist(), upper.tolist(), program.whole[:])
+        for status in root.status[:-1]:
+            draft.add_column(float(status == TRUE), float(status != FALSE), whole=True)
+        self._rows = [rows[:] for rows in program.rows_of]
+        self._boxes: dict[int, Domain | None] = {}
+        draft.prices.update(program.objective.terms)
+        for column in range(program.variables, program.width):
+            self._derive(column)
+        for column, values in program.listed.items():
+            self._list(column, values)
+        draft.rows += self._rows[ALWAYS]
+        draft.rows += [as_row(clause, self.first) for clause in propagator.clauses.all]
+        for d in range(len(program.spans)):
+            propagator.budget.spend(30)
+            self._disjunction(d, method)
+        self.minlp = draft.minlp(*self._solver_bounds())
+        propagator.budget.spend(2 * len(self.minlp.entries.row))
+
+    def point(self, solution: Solution) -> Floats | None:
+        """Return a solution as a value for every column."""
+        propagator, literals = self.propagator, [2 * k for k in solution.selection]
+        booleans = [0.0] * propagator.clauses.count
+        if len(booleans) > len(self.program.disjunction_of):  # logic has named some of its parts
+            root = propagator.root(logic_only=True)
+            if not (domain := root and propagator.narrow(root, literals, logic_only=True)):
+                return None
+            booleans = [float(status == TRUE) for status in domain.status[:-1]]
+        for k in solution.selection:
+            booleans[k] = 1.0
+        return self._draft.filled(np.nan_to_num(solution.values).tolist() + booleans)
+
+    def selection(self, point: Floats) -> list[int]:
+        """Return the disjunct that a point of ``minlp`` selects in each disjunction."""
+        levels = point[self.first :].tolist()
+        return [max(span, key=levels.__getitem__) for span in self.program.spans]
+
+    def _solver_bounds(self) -> tuple[Floats, Floats]:
+        program, count = self.program, self.program.variables
+        lower, upper = np.array(self._draft.lower), np.array(self._draft.upper)
+        pad = _PADDING * ~np.array(program.whole[:count])
+        low, high = lower[:count], upper[:count]
+        low[:] = np.fmax(low - pad * (1 + np.abs(low)), program.lower[:count])
+        high[:] = np.fmin(high + pad * (1 + np.abs(high)), program.upper[:count])
+        return lower, upper
+
+    def _derive(self, column: int) -> None:
+        """Give a range to a kink, step or atom that holds also where its owner is not selected."""
+        program, draft = self.program, self._draft
+        if column in program.atoms:
+            return self._atom(program.atoms[column])
+        if column in program.kinks:
+            low, high = map(max, zip(*map(draft.span, program.kinks[column]), strict=True))
+        elif column in program.steps:
+            low, high = draft.span(program.steps[column])
+            low, high = np.floor([low - 1e-9, high + 1e-9]).tolist()
+        else:
+            return None
+        draft.upper[column] = high = max(min(draft.upper[column], high), draft.lower[column])
+        draft.lower[column] = min(max(draft.lower[column], low), high)
+        return draft.derive(column, itemgetter(column))
+
+    def _atom(self, atom: Atom) -> None:
+        """State an atom for all selections.
+
+        If it may be undefined or huge while its owner is not selected, it is put on copies of its
+        arguments, which are then free, so that it cuts off nothing.
+        """
+        draft, (column, operation, args, owner, _, _) = self._draft, atom
+        spans, status = [draft.span(arg) for arg in args], self.root.status[owner]
+        safe = operation.is_defined(spans) and max(map(abs, operation.image(spans))) <= self._wide
+        if status == FALSE or (status == OPEN and not safe and not self._box(owner)):
+            draft.lower[column] = draft.upper[column] = 0.0
+            draft.upper[self.first + owner] = 0.0
+            return draft.derive(column, itemgetter(column))
+        if status == OPEN and not safe:
+            args = tuple(self._copy(arg, atom) if arg.terms else arg for arg in args)
+        if operation is ops.VARIABLE_POWER and not draft.span(args[0])[0] > 0:
+            raise InputError(
+                "the exact methods cannot take a power with a variable exponent, unless the bounds"
+                " keep its base above 0"
+            )
+        known = draft.lower[column], draft.upper[column]
+        draft.add_atom(operation, args, column)
+        if status == TRUE:
+            draft.lower[column] = max(draft.lower[column], known[0])
+            draft.upper[column] = min(draft.upper[column], known[1])
+        return None
+
+    def _box(self, k: int) -> Domain | None:
+        if k not in self._boxes:
+            self._boxes = {k: self.propagator.narrow(self.root, [2 * k], cutoff=self._cutoff)}
+        return self._boxes[k]
+
+    def _copy(self, arg: Affine, atom: Atom) -> Affine:
+        box, operation = self._box(atom.owner), atom.operation
+        assert box is not None
+        (low, high), (least, most) = box.span(arg), self._draft.span(arg)
+        low, high = max(low, least), min(high, most)
+        if operation is ops.LOG or (isinstance(operation, ops.Power) and operation.exponent % 1):
+            low = max(low, 0.0)
+        if operation.singular_at_zero and max(-low, high) < 1e-3:  # it needs somewhere to rest
+            high = 1e-3
+        resting = min(max(1.0, low), high) or low
+
+        def recipe(values: list[float]) -> float:
+            return arg.at(values) if values[self.first + atom.owner] else resting
+
+        copy = single(self._draft.add_column(min(low, high), max(low, high), recipe))
+        constant, terms = combine([(1, copy), (-1, arg)])
+        self._rows[atom.owner].append(LinearRow(terms, -constant, -constant, atom.owner))
+        return copy
+
+    def _list(self, column: int, values: tuple[float, ...]) -> None:
+        draft = self._draft
+        draft.whole[column] = False
+        picks = [
+            draft.add_column(0.0, 1.0, partial(_equals, column, value), whole=True)
+            for value in values
+        ]
+        draft.add_row([(pick, 1.0) for pick in picks], 1.0, 1.0)
+        terms = [(pick, value) for pick, value in zip(picks, values, strict=True) if value]
+        draft.add_row([(column, -1.0), *terms], 0.0, 0.0)
+
+    def _disjunction(self, d: int, method: str) -> None:
+        program, draft, span = self.program, self._draft, self.program.spans[d]
+        draft.add_row([(self.first + k, 1.0) for k in span], 1.0, 1.0)
+        sides = {
+            self.first + k: Side(self._rows[k], [atom.column for atom in program.atoms_of[k]], {})
+            for k in span
+            if draft.upper[self.first + k]
+        }
+        if d in program.cost_columns:
+            self._price(program.cost_columns[d], sides)
+        if len(sides) == 1:
+            draft.rows += [row._replace(owner=ALWAYS) for s in sides.values() for row in s.rows]
+        elif method == "hull" and (columns := hull_columns(draft, sides, self._wide)):
+            add_hull(draft, sides, columns)
+        elif sides:
+            add_big_m(draft, sides, self._wide)
+
+    def _price(self, column: int, sides: dict[int, Side]) -> None:
+        """Put the constant of each cost on its binary, and leave the cost column what varies."""
+        draft, parts = self._draft, {}
+        for binary, side in sides.items():
+            for i, row in enumerate(side.rows):
+                if row.is_cost:
+                    draft.prices[binary] = -row.upper
+                    parts[binary] = Affine(0.0, tuple(t for t in row.terms if t[0] != column))
+                    side.rows[i] = row._replace(upper=0.0)
+        spans = {binary: draft.span(part) for binary, part in parts.items()}
+        draft.lower[column] = min([low for low, _ in spans.values()], default=0.0)
+        draft.upper[column] = max([high for _, high in spans.values()], default=0.0)
+        for binary, (low, _) in spans.items():
+            if parts[binary].terms and math.isfinite(low):
+                sides[binary].rows.append(LinearRow(((column, 1.0),), low, inf, ALWAYS))
+        draft.derive(column, lambda v: sum(part.at(v) for b, part in parts.items() if v[b]))
 
 
-def _origin(disjunction: Any) -> Any:
-    """Return a point at which the hull may evaluate the rows: any within the bounds will do."""
-    return ComponentMap(
-        (var, _nearest_zero(var))
-        for disjunct in disjunction.disjuncts
-        for constraint in disjunct.component_data_objects(pyo.Constraint)
-        for var in identify_variables(constraint.expr)
-    )
-
-
-def _nearest_zero(var: Any) -> float:
-    low, high = var.bounds
-    return min(max(0.0, low or 0.0), math.inf if high is None else high)
-
-
-def _in_domain(variable: Variable, value: float) -> float:
-    if variable.values:
-        return min(variable.values, key=lambda listed: abs(listed - value))
-    if variable.kind != "continuous":
-        value = round(value)
-    return min(max(value, variable.lower), variable.upper) + 0.0
+def _equals(column: int, value: float, values: list[float]) -> float:
+    return float(values[column] == value)

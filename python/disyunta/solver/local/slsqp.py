@@ -1,7 +1,10 @@
 """A Subproblem through SciPy's SLSQP, scaled and without its dependent equalities."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from math import inf
+from typing import Any
 
 import numpy as np
 from scipy.linalg import qr
@@ -14,7 +17,32 @@ from disyunta.solver.local.subproblem import Subproblem
 
 _UNDEFINED = 1e20  # stands for NaN, and makes the line search draw back
 _WINDOW = 4  # the steps over which progress is judged
-_THREADS = ThreadpoolController()  # made after SciPy has loaded its BLAS
+
+
+class _OneThread:
+    """Keeps BLAS to one thread, whose sums have one order, while any search is inside SLSQP."""
+
+    def __init__(self) -> None:
+        self._controller = ThreadpoolController()  # made after SciPy has loaded its BLAS
+        self._lock, self._holders = threading.Lock(), 0
+        self._limit: Any = None
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        with self._lock:
+            if not self._holders:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._holders += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._holders -= 1
+                if not self._holders:
+                    self._limit.restore_original_limits()
+
+
+_ONE_THREAD = _OneThread()
 
 
 def descend(problem: Subproblem, point: Floats) -> Floats:
@@ -51,7 +79,7 @@ def _with_restarts(problem: Subproblem, point: Floats) -> Floats:
     return point
 
 
-@_THREADS.wrap(limits=1, user_api="blas")
+@_ONE_THREAD.held()
 def _run(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
     """Return where SLSQP ends, and whether it converged."""
     width, height = len(start), problem.height + 1

@@ -13,35 +13,27 @@ from math import inf
 from disyunta.model.frozen import Model
 from disyunta.model.tree import ZERO, Call, Chain, External, Node, Number, Row, Var
 from disyunta.solver.program import operations as ops
-from disyunta.solver.program.program import ALWAYS, Affine, Atom, LinearRow, Program
+from disyunta.solver.program.program import (
+    ALWAYS,
+    ENDLESS,
+    STEP_GAP,
+    Affine,
+    Atom,
+    LinearRow,
+    Program,
+    combine,
+    scaled,
+    single,
+)
 
 Caller = Callable[[External, Sequence[float]], float]
 # Which way the rows and the objective push an expression.
 _DOWN, _BOTH, _UP = 1, 0, -1
-_STEP_GAP = 1e-7  # how far the argument of a floor stays below the next whole number
 
 
 def lower_model(model: Model, call: Caller) -> Program:
-    """Return the Program of a model; ``call`` calls its Python functions."""
+    """Return the Program of a model, in the user's units; ``call`` calls its Python functions."""
     return _Lowering(model, call).program
-
-
-def _combine(parts: Iterable[tuple[float, Affine]]) -> Affine:
-    constant = 0.0
-    terms: dict[int, float] = {}
-    for factor, part in parts:
-        constant += factor * part.constant
-        for column, coefficient in part.terms:
-            terms[column] = terms.get(column, 0.0) + factor * coefficient
-    return Affine(constant, tuple([item for item in terms.items() if item[1]]))
-
-
-def _scaled(factor: float, part: Affine) -> Affine:
-    return part if factor == 1 else _combine([(factor, part)])
-
-
-def _column(column: int) -> Affine:
-    return Affine(0.0, ((column, 1.0),))
 
 
 def _is_constant(node: Node) -> bool:
@@ -60,13 +52,16 @@ class _Lowering:
         self.call = call
         self.owner = ALWAYS
         self.known: dict[tuple[object, ...], Affine] = {}
-        self.variables = {name: _column(column) for name, column in model.columns.items()}
+        self.variables = {name: single(column) for name, column in model.columns.items()}
         for column, variable in enumerate(model.variables):
-            self.add_column(variable.lower, variable.upper, variable.kind != "continuous")
+            lower = -inf if variable.lower < -ENDLESS and not variable.values else variable.lower
+            upper = inf if variable.upper > ENDLESS and not variable.values else variable.upper
+            self.add_column(lower, upper, variable.kind != "continuous")
             if variable.kind == "discrete":
                 program.listed[column] = variable.values
+        program.units = [1.0] * program.variables
         sign = -1 if model.maximize else 1
-        objective = self.defined(_scaled(sign, self.lower(model.objective, sign)))
+        objective = self.defined(scaled(sign, self.lower(model.objective, sign)))
         self.add_rows(model.constraints)
         costs: dict[int, Affine] = {}
         for span in model.spans:
@@ -75,26 +70,22 @@ class _Lowering:
                 self.add_rows(model.disjuncts[self.owner].rows)
                 if has_costs:
                     cost = self.lower(model.disjuncts[self.owner].cost, sign)
-                    costs[self.owner] = self.defined(_scaled(sign, cost))
+                    costs[self.owner] = self.defined(scaled(sign, cost))
         self.set_objective(objective, costs)
 
     def set_objective(self, objective: Affine, costs: dict[int, Affine]) -> None:
-        """Give each disjunction with costs a column, and scale up an objective that is tiny."""
+        """Give each disjunction with costs a column."""
         program = self.program
-        sizes = [abs(a) for part in (objective, *costs.values()) for _, a in part.terms]
-        largest = max(sizes + [abs(cost.constant) for cost in costs.values()], default=0.0)
-        if 1e-300 < largest < 1e-2:
-            program.scale = 2.0 ** -math.frexp(largest)[1]
-        parts = [(program.scale, objective)]
+        parts = [(1.0, objective)]
         for d, span in enumerate(program.spans):
             if span[0] in costs:
                 program.cost_columns[d] = self.add_column(-inf, inf)
-                column = _column(program.cost_columns[d])
+                column = single(program.cost_columns[d])
                 parts.append((1.0, column))
                 for self.owner in span:
-                    excess = _combine([(program.scale, costs[self.owner]), (-1, column)])
+                    excess = combine([(1, costs[self.owner]), (-1, column)])
                     self.add_row(excess, -inf, 0.0, is_cost=True)
-        program.objective = _combine(parts)
+        program.objective = combine(parts)
 
     def add_column(self, lower: float, upper: float, whole: bool = False) -> int:
         self.program.lower.append(lower)
@@ -105,13 +96,16 @@ class _Lowering:
     def add_rows(self, rows: Iterable[Row]) -> None:
         for row in rows:
             push = {"<=": _DOWN, ">=": _UP, "==": _BOTH}[row.sense]
-            body = _combine([(1, self.lower(row.left, push)), (-1, self.lower(row.right, -push))])
+            left, right = self.lower(row.left, push), self.lower(row.right, -push)
+            body = combine([(1, left), (-1, right)])
+            if abs(body.constant) < 1e-14 * abs(left.constant):  # the sides differ by rounding
+                body = body._replace(constant=0.0)
             self.add_row(body, -inf if push == _DOWN else 0.0, inf if push == _UP else 0.0)
 
     def add_row(self, body: Affine, lower: float, upper: float, is_cost: bool = False) -> None:
         constant, terms = self.defined(body)
         row = LinearRow(terms, lower - constant, upper - constant, self.owner, is_cost)
-        if terms or not (row.lower <= 1e-9 and row.upper >= -1e-9):
+        if terms or not row.lower <= 0 <= row.upper:
             self.program.rows.append(row)
 
     def defined(self, part: Affine) -> Affine:
@@ -134,7 +128,7 @@ class _Lowering:
         if not node.is_sum:
             return self.product(node, push)
         signs = [1 if op == "+" else -1 for op in "+" + node.ops]
-        return _combine(
+        return combine(
             [(s, self.lower(a, s * push)) for s, a in zip(signs, node.args, strict=True)]
         )
 
@@ -147,18 +141,18 @@ class _Lowering:
             value = self.lower(arg, _BOTH).constant
             factor = factor * value if op == "*" else factor / value if value else math.nan
         if len(varying) == 1 and varying[0][0] == "*":
-            return _scaled(factor, self.lower(varying[0][1], push if factor > 0 else -push))
+            return scaled(factor, self.lower(varying[0][1], push if factor > 0 else -push))
         result = Affine(1.0, ())
         for op, arg in varying:
             part = self.lower(arg, _BOTH)
             result = self.times(result, part if op == "*" else self.atom(ops.RECIPROCAL, part))
-        return _scaled(factor, result)
+        return scaled(factor, result)
 
     def times(self, first: Affine, second: Affine) -> Affine:
         if not first.terms:
-            return _scaled(first.constant, second)
+            return scaled(first.constant, second)
         if not second.terms:
-            return _scaled(second.constant, first)
+            return scaled(second.constant, first)
         if first == second:
             return self.atom(ops.SQUARE, first)
         return self.atom(ops.PRODUCT, *sorted((first, second)))
@@ -166,37 +160,37 @@ class _Lowering:
     def function(self, node: Call, push: int) -> Affine:
         name = node.function
         if name == "neg":
-            return _scaled(-1, self.lower(node.args[0], -push))
+            return scaled(-1, self.lower(node.args[0], -push))
         if name == "max":
             return self.largest([self.lower(arg, push) for arg in node.args], push)
         if name == "min":
-            negated = [_scaled(-1, self.lower(arg, push)) for arg in node.args]
-            return _scaled(-1, self.largest(negated, -push))
+            negated = [scaled(-1, self.lower(arg, push)) for arg in node.args]
+            return scaled(-1, self.largest(negated, -push))
         first = self.lower(node.args[0], _BOTH)
         if name == "abs":
-            return self.largest([first, _scaled(-1, first)], push)
+            return self.largest([first, scaled(-1, first)], push)
         if name == "floor":
             return self.floor(first)
         if name == "ceil":
-            return _scaled(-1, self.floor(_scaled(-1, first)))
+            return scaled(-1, self.floor(scaled(-1, first)))
         if name == "log10":
-            return _scaled(1 / math.log(10), self.atom(ops.LOG, first))
+            return scaled(1 / math.log(10), self.atom(ops.LOG, first))
         if name == "sqrt":
             return self.power(first, Affine(0.5, ()))
         if name == "power":
             return self.power(first, self.lower(node.args[1], _BOTH))
-        return self.atom(ops.SMOOTH[name], first)
+        return self.atom(ops.NAMED[name], first)
 
     def power(self, base: Affine, exponent: Affine) -> Affine:
         if exponent.terms and not base.terms and base.constant > 0:
-            return self.atom(ops.EXP, _scaled(math.log(base.constant), exponent))
+            return self.atom(ops.EXP, scaled(math.log(base.constant), exponent))
         if exponent.terms or not math.isfinite(exponent.constant):
             return self.atom(ops.VARIABLE_POWER, base, exponent)
         if exponent.constant in (0, 1):
             return base if exponent.constant else Affine(1.0, ())
         atoms = self.program.atoms
         squares = [
-            _scaled(math.sqrt(a), atoms[j].args[0])
+            scaled(math.sqrt(a), atoms[j].args[0])
             for j, a in base.terms
             if a > 0 and j in atoms and atoms[j].operation == ops.SQUARE
         ]
@@ -220,7 +214,7 @@ class _Lowering:
             support = tuple(sorted(self.program.support(terms)))
             opaque = operation.opaque or any(j in atoms and atoms[j].opaque for j, _ in terms)
             atoms[column] = Atom(column, operation, args, self.owner, support, opaque)
-            self.known[key] = _column(column)
+            self.known[key] = single(column)
         return self.known[key]
 
     def largest(self, args: list[Affine], push: int) -> Affine:
@@ -228,10 +222,10 @@ class _Lowering:
             return Affine(math.nan, ())
         if not any(arg.terms for arg in args):
             return max(args)
-        is_size = len(args) == 2 and _combine([(1, args[0]), (1, args[1])]) == (0.0, ())
+        is_size = len(args) == 2 and combine([(1, args[0]), (1, args[1])]) == (0.0, ())
         column = self.add_column(0.0 if is_size else -inf, inf)
-        result, self.program.kinks[column] = _column(column), args
-        gaps = [_combine([(1, result), (-1, arg)]) for arg in args]
+        result, self.program.kinks[column] = single(column), args
+        gaps = [combine([(1, result), (-1, arg)]) for arg in args]
         for gap in gaps:
             self.add_row(gap, 0.0, inf)
         if push != _DOWN:
@@ -251,6 +245,6 @@ class _Lowering:
         key = (self.owner, "floor", arg)
         if key not in self.known:
             column = self.add_column(-inf, inf, whole=True)
-            self.known[key], self.program.steps[column] = _column(column), arg
-            self.add_row(_combine([(1, arg), (-1, self.known[key])]), 0.0, 1 - _STEP_GAP)
+            self.known[key], self.program.steps[column] = single(column), arg
+            self.add_row(combine([(1, arg), (-1, self.known[key])]), 0.0, 1 - STEP_GAP)
         return self.known[key]

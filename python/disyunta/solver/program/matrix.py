@@ -62,12 +62,15 @@ class Matrix:
         others[columns] = values[columns]
         return others
 
-    def excess(self, values: Floats) -> Floats:
-        """Return how far each row is from holding, relative to its size; infinite if undefined."""
+    def excess(self, values: Floats, least: float = 1.0) -> Floats:
+        """Return how far each row is from holding, relative to its size; infinite if undefined.
+
+        A row's size is at least ``least``.
+        """
         row, column, value = self.entries
         parts = value * values[column]
         activity = np.bincount(row, parts, self.height)
-        size = np.maximum(np.bincount(row, np.abs(parts), self.height), 1.0)
+        size = np.maximum(np.bincount(row, np.abs(parts), self.height), least)
         return np.fmin(np.maximum(activity - self.upper, self.lower - activity) / size, inf)
 
     def objective(self, values: Floats, status: bytearray) -> float:

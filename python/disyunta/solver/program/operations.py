@@ -6,8 +6,9 @@ lower end is above its upper end is empty.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
+from typing import Any, SupportsIndex
 
 Interval = tuple[float, float]
 EVERYTHING: Interval = (-inf, inf)
@@ -19,6 +20,8 @@ _NEAR_ZERO = 1e-10  # where the slope is infinite at 0, that of this point stand
 class Operation:
     """An operation of which nothing is known but what a subclass adds."""
 
+    name = ""
+    """Its key in NAMED, if it has one."""
     opaque = False
     """Whether it is a user's function: costly, and to be given whole numbers for integers."""
     singular_at_zero = steep_at_zero = False
@@ -39,6 +42,18 @@ class Operation:
 
     def curvature(self, args: Sequence[Interval]) -> int:
         return NEITHER
+
+    def is_defined(self, args: Sequence[Interval]) -> bool:
+        """Whether it surely has a value all over ``args``."""
+        return True
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Keep each named operation single, also in a worker's process."""
+        return (_named, (self.name,)) if self.name else super().__reduce_ex__(protocol)
+
+
+def _named(name: str) -> Operation:
+    return NAMED[name]
 
 
 def _power(base: float, exponent: float) -> float:
@@ -109,6 +124,10 @@ class Power(Operation):
             return CONVEX if self.exponent > 0 or high <= 0 else NEITHER
         return CONCAVE if high <= 0 else NEITHER
 
+    def is_defined(self, args: Sequence[Interval]) -> bool:
+        low, high = args[0]
+        return (low >= 0 or not self.exponent % 1) and (self.exponent > 0 or not low <= 0 <= high)
+
     @staticmethod
     def _over(low: float, high: float, exponent: float) -> Interval:
         if high < low:
@@ -126,6 +145,8 @@ def _log(value: float) -> float:
 
 
 class _Exp(Operation):
+    name = "exp"
+
     def value(self, args: Sequence[float]) -> float:
         return math.exp(args[0])
 
@@ -143,6 +164,7 @@ class _Exp(Operation):
 
 
 class _Log(Operation):
+    name = "log"
     singular_at_zero = steep_at_zero = True
 
     def value(self, args: Sequence[float]) -> float:
@@ -160,11 +182,15 @@ class _Log(Operation):
     def curvature(self, args: Sequence[Interval]) -> int:
         return CONCAVE
 
+    def is_defined(self, args: Sequence[Interval]) -> bool:
+        return args[0][0] > 0
+
 
 @dataclass(frozen=True)
 class _Plain(Operation):
     """A function of one argument, with a fixed range."""
 
+    name: str = field()
     function: Callable[[float], float]
     derivative: Callable[[float], float]
     span: Interval
@@ -182,7 +208,19 @@ class _Plain(Operation):
         return self.span
 
 
+class _Tan(_Plain):
+    def image(self, args: Sequence[Interval]) -> Interval:
+        low, high = args[0]
+        return (math.tan(low), math.tan(high)) if self.is_defined(args) else EVERYTHING
+
+    def is_defined(self, args: Sequence[Interval]) -> bool:
+        low, high = args[0]
+        return high - low < math.pi and math.cos(low) * math.cos(high) > 0
+
+
 class _Product(Operation):
+    name = "product"
+
     def value(self, args: Sequence[float]) -> float:
         return args[0] * args[1]
 
@@ -202,6 +240,8 @@ class _Product(Operation):
 class _Norm(Operation):
     """The root of a sum of squares: convex as a whole, though the root is not."""
 
+    name = "norm"
+
     def value(self, args: Sequence[float]) -> float:
         return math.hypot(*args)
 
@@ -220,6 +260,8 @@ class _Norm(Operation):
 
 
 class _VariablePower(Operation):
+    name = "power"
+
     def value(self, args: Sequence[float]) -> float:
         return math.pow(args[0], args[1])
 
@@ -228,7 +270,13 @@ class _VariablePower(Operation):
         return args[1] * math.pow(base, args[1] - 1), value * math.log(abs(base))
 
     def image(self, args: Sequence[Interval]) -> Interval:
-        return (0.0, inf) if args[0][0] >= 0 else EVERYTHING
+        if not self.is_defined(args):
+            return (0.0, inf) if args[0][0] >= 0 else EVERYTHING
+        corners = [_power(base, exponent) for base in args[0] for exponent in args[1]]
+        return min(corners), max(corners)
+
+    def is_defined(self, args: Sequence[Interval]) -> bool:
+        return args[0][0] > 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,11 +292,8 @@ class UserFunction(Operation):
 
 SQUARE, RECIPROCAL = Power(2.0), Power(-1.0)
 EXP, LOG, PRODUCT, NORM, VARIABLE_POWER = _Exp(), _Log(), _Product(), _Norm(), _VariablePower()
-SMOOTH: dict[str, Operation] = {
-    "exp": EXP,
-    "log": LOG,
-    "sin": _Plain(math.sin, math.cos, (-1.0, 1.0)),
-    "cos": _Plain(math.cos, lambda a: -math.sin(a), (-1.0, 1.0)),
-    "tan": _Plain(math.tan, lambda a: 1 + math.tan(a) ** 2, EVERYTHING),
-    "tanh": _Plain(math.tanh, lambda a: 1 - math.tanh(a) ** 2, (-1.0, 1.0)),
-}
+SIN = _Plain("sin", math.sin, math.cos, (-1.0, 1.0))
+COS = _Plain("cos", math.cos, lambda a: -math.sin(a), (-1.0, 1.0))
+TAN = _Tan("tan", math.tan, lambda a: 1 + math.tan(a) ** 2, EVERYTHING)
+TANH = _Plain("tanh", math.tanh, lambda a: 1 - math.tanh(a) ** 2, (-1.0, 1.0))
+NAMED = {each.name: each for each in (EXP, LOG, SIN, COS, TAN, TANH, PRODUCT, NORM, VARIABLE_POWER)}

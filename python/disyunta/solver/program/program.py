@@ -7,7 +7,7 @@ the disjunct whose selection brings it into force, or ALWAYS.
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.model.arithmetic import Floats, Mask
-from disyunta.solver.program.operations import Operation
+from disyunta.solver.program.operations import Interval, Operation
 
 ALWAYS = -1
 """An owner that is always selected: the last entry of every array of statuses is TRUE."""
@@ -26,6 +26,8 @@ ENDLESS = 1e19
 """A bound beyond this is infinite, as it is to HiGHS."""
 RUNAWAY = 1e12
 """Where an infinite bound is cut off. An objective that still falls there is called unbounded."""
+STEP_GAP = 1e-7
+"""How far the argument of a floor stays below the next whole number."""
 Terms = tuple[tuple[int, float], ...]
 
 
@@ -40,6 +42,33 @@ class Affine(NamedTuple):
         for column, coefficient in self.terms:
             total += coefficient * values[column]
         return total
+
+    def span(self, lower: Sequence[float], upper: Sequence[float]) -> Interval:
+        """Return its range over a box."""
+        least = most = self.constant
+        for column, a in self.terms:
+            least += a * (lower if a > 0 else upper)[column]
+            most += a * (upper if a > 0 else lower)[column]
+        return least, most
+
+
+def combine(parts: Iterable[tuple[float, Affine]]) -> Affine:
+    """Return the sum of ``parts``, each times its factor."""
+    constant = 0.0
+    terms: dict[int, float] = {}
+    for factor, part in parts:
+        constant += factor * part.constant
+        for column, coefficient in part.terms:
+            terms[column] = terms.get(column, 0.0) + factor * coefficient
+    return Affine(constant, tuple([item for item in terms.items() if item[1]]))
+
+
+def scaled(factor: float, part: Affine) -> Affine:
+    return part if factor == 1 else combine([(factor, part)])
+
+
+def single(column: int) -> Affine:
+    return Affine(0.0, ((column, 1.0),))
 
 
 class Atom(NamedTuple):
@@ -96,10 +125,21 @@ class Program:
     """The columns that stand for the floor of an argument."""
     scale: float = 1.0
     """What the model's objective was multiplied by, besides -1 if it is to be maximised."""
+    units: list[float] = field(default_factory=list)
+    """What 1 of each of the user's variables' columns is, in the user's terms."""
+    magnitudes: list[float] = field(default_factory=list, compare=False)
+    """The size that the model suggests for each of the user's variables, in the user's terms."""
 
     @property
     def width(self) -> int:
         return len(self.lower)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of its coefficients, atoms and disjuncts."""
+        return (
+            sum([len(row.terms) for row in self.rows]) + len(self.atoms) + len(self.disjunction_of)
+        )
 
     @cached_property
     def disjunction_of(self) -> list[int]:
@@ -172,6 +212,21 @@ class Program:
                 for row in self.rows
             )
         )
+
+    def with_step_gap(self, gap: float) -> "Program":
+        """Return the program with ``gap`` in place of STEP_GAP.
+
+        No solver knows a strict inequality. With no gap, bounds are true but a point may be on the
+        wrong side of a jump; with one, it is the other way round.
+        """
+        share = (1 - gap) / (1 - STEP_GAP)
+        rows = [
+            row._replace(upper=row.lower + share * (row.upper - row.lower))
+            if 0 < row.upper - row.lower < math.inf  # only a floor's row has two limits
+            else row
+            for row in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def support(self, terms: Terms) -> set[int]:
         """Return the columns, other than atoms, on which ``terms`` depend."""

@@ -86,15 +86,20 @@ class Clauses:
         self.all.append(Clause(negated, len(negated) - clause.least + 1, name))
         return name
 
-    def solve(self, prices: Sequence[float], budget: Budget) -> tuple[int, ...] | None:
-        """Return a valid selection from HiGHS, cheap at ``prices``, or None if there is none."""
+    def solve(
+        self, prices: Sequence[float], budget: Budget, tries: int = 1
+    ) -> tuple[int, ...] | None:
+        """Return a valid selection from HiGHS, or None if there is none.
+
+        It is the cheapest at ``prices`` of the first ``tries`` that HiGHS finds.
+        """
         costs = np.zeros(self.count)
         costs[: len(prices)] = prices
         solver = highs.create(
-            costs, np.zeros(self.count), np.ones(self.count), mip_max_improving_sols=1
+            costs, np.zeros(self.count), np.ones(self.count), mip_max_improving_sols=tries
         )
         rows = [LinearRow(tuple((k, 1.0) for k in span), 1, 1, ALWAYS) for span in self.spans]
-        highs.add_rows(solver, rows + [_as_row(clause) for clause in self.all])
+        highs.add_rows(solver, rows + [as_row(clause) for clause in self.all])
         _, interrupted = highs.run_integer(solver, range(self.count), budget.seconds_left)
         if interrupted:
             raise KeyboardInterrupt
@@ -123,7 +128,8 @@ def _counts(op: str, literals: list[int], count: int) -> list[Clause]:
     return {"atleast": [at_least], "atmost": [at_most], "exactly": [at_least, at_most]}[op]
 
 
-def _as_row(clause: Clause) -> LinearRow:
+def as_row(clause: Clause, first: int = 0) -> LinearRow:
+    """Return a clause as a row over binary columns, of which ``first`` is Boolean 0."""
     weighted = [(literal, 1) for literal in clause.literals]
     if clause.unless is not None:
         weighted.append((clause.unless, max(clause.least, 0)))
@@ -132,4 +138,4 @@ def _as_row(clause: Clause) -> LinearRow:
     for literal, weight in weighted:
         terms[literal >> 1] = terms.get(literal >> 1, 0.0) + (-weight if literal & 1 else weight)
         least -= weight * (literal & 1)
-    return LinearRow(tuple(terms.items()), least, inf, ALWAYS)
+    return LinearRow(tuple((first + b, a) for b, a in terms.items() if a), least, inf, ALWAYS)

@@ -34,6 +34,14 @@ class Domain(NamedTuple):
     def copy(self) -> "Domain":
         return Domain(self.low[:], self.status[:])
 
+    def fixed(self, columns: Iterable[int], values: Floats) -> "Domain":
+        """Return a copy with ``columns`` at their ``values``, and nothing deduced from that."""
+        low = self.low[:]
+        for column in columns:
+            low[2 * column] = value = values[column].item()
+            low[2 * column + 1] = -value
+        return Domain(low, self.status)
+
     def bounds(self) -> tuple[Floats, Floats]:
         sides = np.array(self.low)
         lower, upper = sides[::2], 0.0 - sides[1::2]

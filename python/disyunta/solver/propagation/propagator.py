@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from math import inf
 
+from disyunta.model.frozen import Model
 from disyunta.solver.budget import Budget
 from disyunta.solver.program.program import ALWAYS, FALSE, OPEN, TRUE, Atom, Program, Terms
 from disyunta.solver.propagation.clauses import Clause, Clauses
@@ -32,6 +33,11 @@ class Propagator:
         self._patience = 200 + (40 if program.monotone else 8) * program.width
         self._blank = Domain.declared(program, bytearray(clauses.count) + bytes([TRUE]))
         self._begin(self._blank)
+
+    @classmethod
+    def of(cls, model: Model, program: Program, budget: Budget) -> "Propagator":
+        """Return the propagator of a program and of all its model's logic."""
+        return cls(program, Clauses(model, program, model.logic), budget)
 
     def root(self, *, logic_only: bool = False) -> Domain | None:
         """Return the domain before any decision, or None if it is contradictory."""

@@ -16,6 +16,7 @@ from disyunta.solver.budget import Budget
 from disyunta.solver.program import estimators
 from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.program import FALSE, TRUE, Atom, LinearRow
+from disyunta.solver.program.sparse import Entries
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.probing import Presolved
 
@@ -152,6 +153,23 @@ class Relaxation:
             self._last_used[self._held[np.flatnonzero(solution.row_dual)]] = self._solves
         bound = solver.getObjectiveValue() / self._scale + self.program.objective.constant
         return bound, np.array(solution.col_value)
+
+    def root_bound(self) -> float:
+        """Return a bound on every solution, from the duals, so that no tolerance can spoil it."""
+        self.focus(self.root)
+        if not len(self._rows) or self.solve(self.root)[1] is None:
+            return -inf
+        rows = [self._rows[i] for i in self._held.tolist()]
+        duals = np.array(self._solver.getSolution().row_dual) * self._on / self._scale
+        limits = np.where(duals > 0, [row.lower for row in rows], [row.upper for row in rows])
+        duals[~np.isfinite(limits)] = 0.0
+        row, column, value = Entries.of(each.terms for each in rows)
+        parts, prices = duals[row] * value, self.program.prices
+        reduced = prices - np.bincount(column, parts, len(prices))
+        reduced[np.abs(reduced) < 1e-13 * np.bincount(column, np.abs(parts), len(prices))] = 0.0
+        ends = np.where(reduced > 0, self._lower, self._upper)
+        terms = np.concatenate([(duals * limits)[duals != 0], (reduced * ends)[reduced != 0]])
+        return float(terms.sum() - 1e-12 * np.abs(terms).sum() + self.program.objective.constant)
 
     def cut_off(self, values: Floats, true: Floats, domain: Domain, tolerance: float) -> bool:
         """Add tangents that the LP's ``values`` violate, where the ``true`` ones break a row."""

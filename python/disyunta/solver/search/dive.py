@@ -4,13 +4,14 @@ It solves the problem without the open disjunctions, decides one that the point 
 on, backing up on a conflict. Disjunctions that the point happens to satisfy are never decided.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Generator, Sequence
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from disyunta.model.arithmetic import Floats
+from disyunta.solver.local.linear import solve_selection
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.program.program import OPEN, Solution
 from disyunta.solver.propagation.domain import Domain
@@ -19,7 +20,6 @@ from disyunta.solver.relaxation.bounding import Bounder, Node
 from disyunta.solver.relaxation.lp import Relaxation
 from disyunta.solver.rng import Rng
 from disyunta.solver.search.branching import Brancher, Decision, Split, fixing
-from disyunta.solver.search.enumeration import Case, solve_case
 from disyunta.solver.search.tactics import Experience, Task
 
 _MAX_COMPARED = 4
@@ -61,8 +61,10 @@ class Diver:
         self.program, self.budget = program, budget = propagator.program, propagator.budget
         self.brancher = Brancher(local.matrix, propagator.clauses.in_logic, budget, rng)
         self.experience = Experience(program, budget, rng)
-        self.watchers: list[Callable[[Task, Outcome], None]] = []
-        """Each is told of every dive."""
+        self.swept = False
+        """Whether a dive has been through every selection that the bounds leave."""
+        self.exhausted = False
+        """Whether it did so with no guess, so that another could find nothing better."""
 
     @property
     def effort(self) -> float:
@@ -71,10 +73,22 @@ class Diver:
         return 8_000 + 10 * size + 3 * self.local.work.mean
 
     def dive(self, task: Task) -> Outcome:
+        steps = self.dive_in_steps(task)
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                outcome: Outcome = end.value
+                return outcome
+
+    def dive_in_steps(self, task: Task) -> Generator[None, None, Outcome]:
+        """Dive, and yield after each node, so that a long dive can share the time with others."""
         self.brancher.begin()
-        outcome = _Dive(self, task).run()
-        for watch in self.watchers:
-            watch(task, outcome)
+        outcome = yield from _Dive(self, task).run()
+        bar = self.program.better_than(self.local.incumbent.best)
+        if not any(task.decision) and outcome.finished and task.cutoff >= bar:
+            self.swept = True
+            self.exhausted |= outcome.exact
         return outcome
 
     def improve(self, current: Solution, task: Task) -> Solution | None:
@@ -100,7 +114,7 @@ class _Dive:
         self.best: Solution | None = None
         self.exact = not task.estimate and not (self.experience.nonconvex and any(task.decision))
 
-    def run(self) -> Outcome:
+    def run(self) -> Generator[None, None, Outcome]:
         task, began = self.task, self.budget.work
         stack: list[Node | _Branch] = []
         if domain := self.propagator.narrow(self.relaxation.root, *task.decision, task.cutoff):
@@ -122,6 +136,9 @@ class _Dive:
             free_steps -= 1
             if not children and (node is not None or task.cutoff < inf):
                 allowance, free_steps = 1, 0
+            paused = self.budget.work
+            yield
+            began += self.budget.work - paused
         return Outcome(self.best, all(each.bound > self.cutoff for each in stack), self.exact)
 
     def _visit(self, branch: _Branch) -> Node | None:
@@ -186,8 +203,8 @@ class _Dive:
 
     def _hand_to_highs(self, node: Node, selection: tuple[int, ...]) -> None:
         began, record = self.budget.work, self.incumbent.best
-        case = Case(selection, self.program.rounded(node.values)[list(self.program.listed)])
-        self._take(solve_case(self.incumbent, case, node.domain, _MILP_NODES, self.cutoff)[0])
+        box = node.domain.fixed(self.program.listed, self.program.rounded(node.values))
+        self._take(solve_selection(self.incumbent, selection, box, _MILP_NODES, self.cutoff))
         wasted = self.incumbent.best == record < inf
         self.experience.milp_work += (self.budget.work - began) * (4 if wasted else 1)
         self.exact = False

@@ -82,5 +82,6 @@ def approach(
             values = problem.values(problem.start if point is None else point)
         if solution := incumbent.accept(values, selection, inf):
             return solution
-        incumbent.offer_near(values.tolist(), selection)
+        if solution := incumbent.offer(values, selection):
+            return solution
     return None

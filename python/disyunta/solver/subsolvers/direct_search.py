@@ -8,18 +8,21 @@ from disyunta.model.arithmetic import Floats
 from disyunta.solver.local.subproblem import Subproblem
 from disyunta.solver.program.program import Solution
 from disyunta.solver.search.dive import Diver
+from disyunta.solver.search.move import Move
 from disyunta.solver.search.neighbourhoods import Neighbourhoods
 from disyunta.solver.search.tactics import Task
+from disyunta.solver.search.walk import Walk
 
 
-class DirectSearch:
+class DirectSearch(Move):
     """Polls around a solution, within its selection."""
 
-    def __init__(self, diver: Diver, neighbourhoods: Neighbourhoods) -> None:
-        self.diver, self.neighbourhoods = diver, neighbourhoods
-        self.program, self.rng = diver.program, diver.rng
+    name = "direct search"
+
+    def __init__(self, diver: Diver, neighbourhoods: Neighbourhoods, walk: Walk) -> None:
+        super().__init__(diver, neighbourhoods, walk)
         self.incumbent = diver.local.incumbent
-        self.weight = 5.0 if self.program.has_functions else 1.0
+        self.favour = 5.0 if self.program.has_functions else 1.0
 
     def improve(self, current: Solution) -> Solution | None:
         """Search directly, and finish with a local solve, which is more exact."""

@@ -5,17 +5,20 @@ from functools import reduce
 from disyunta.solver.program.program import Solution
 from disyunta.solver.search.branching import Decision
 from disyunta.solver.search.dive import Diver
+from disyunta.solver.search.move import Move
 from disyunta.solver.search.neighbourhoods import Neighbourhoods
 from disyunta.solver.search.tactics import Task
+from disyunta.solver.search.walk import Walk
 
 
-class Flip:
+class Flip(Move):
     """For nonconvex problems, where the relaxation is a poor guide."""
 
-    def __init__(self, diver: Diver, neighbourhoods: Neighbourhoods) -> None:
-        self.diver, self.neighbourhoods = diver, neighbourhoods
-        self.program, self.rng = diver.program, diver.rng
-        self.weight = 1.0 if self.program.has_functions else 2.5
+    name = "flip"
+
+    def __init__(self, diver: Diver, neighbourhoods: Neighbourhoods, walk: Walk) -> None:
+        super().__init__(diver, neighbourhoods, walk)
+        self.favour = 1.0 if self.program.has_functions else 2.5
         self._flipped_from: Solution | None = None
         self._flipped: set[frozenset[object]] = set()
 

@@ -7,19 +7,14 @@ import numpy as np
 from disyunta.solver.local.starts import scatter
 from disyunta.solver.program.evaluation import with_kinks
 from disyunta.solver.program.program import Solution
-from disyunta.solver.search.dive import Diver
-from disyunta.solver.search.neighbourhoods import Neighbourhoods
+from disyunta.solver.search.move import Move
 from disyunta.solver.search.tactics import Task
 
 
-class Restart:
+class Restart(Move):
     """For nonconvex problems, which have more than one valley."""
 
-    weight = 1.0
-
-    def __init__(self, diver: Diver, neighbourhoods: Neighbourhoods) -> None:
-        self.diver, self.neighbourhoods = diver, neighbourhoods
-        self.program, self.rng = diver.program, diver.rng
+    name = "restart"
 
     def improve(self, current: Solution) -> Solution | None:
         """Solve locally again, with some or all of the variables thrown elsewhere."""

@@ -5,29 +5,23 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.frozen import Model
 from disyunta.solver.program.evaluation import with_kinks
 from disyunta.solver.program.program import Solution
 from disyunta.solver.search.branching import Decision, fixing
-from disyunta.solver.search.dive import Diver
-from disyunta.solver.search.neighbourhoods import Neighbourhoods
+from disyunta.solver.search.move import Move
 from disyunta.solver.search.sampling import Sampler
 from disyunta.solver.search.tactics import Task
 
 
-class Scan:
+class Scan(Move):
     """For nonconvex problems with no Python functions, where points are cheap."""
 
-    weight = 1.0
-
-    def __init__(self, model: Model, diver: Diver, neighbourhoods: Neighbourhoods) -> None:
-        self.diver, self.neighbourhoods = diver, neighbourhoods
-        self.program, self.rng = diver.program, diver.rng
-        self._model = model
+    name = "scan"
 
     @cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self._model, self.diver.propagator, self.neighbourhoods.root, self.rng)
+        model = self.diver.local.incumbent.model
+        return Sampler(model, self.diver.propagator, self.neighbourhoods.root, self.rng)
 
     def improve(self, current: Solution) -> Solution | None:
         """Solve locally from a point that a scan of a few variables has picked out."""

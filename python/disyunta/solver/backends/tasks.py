@@ -1,0 +1,32 @@
+"""The backends as tasks that can be sent to a worker, which alone imports a heavy solver."""
+
+from importlib.util import find_spec
+
+from disyunta.solver.program.minlp import Minlp, Settings, Verdict
+from disyunta.solver.workers.channel import Channel
+
+PACKAGES = {"SCIP": "pyscipopt"}
+"""The solvers of the extra ``solvers``, and the package of each."""
+
+
+def has(solver: str) -> bool:
+    """Whether a solver of the extra is installed."""
+    try:
+        return find_spec(PACKAGES[solver]) is not None
+    except (ImportError, ValueError):
+        return False
+
+
+def _by_highs(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
+    from disyunta.solver.backends import highs_milp
+
+    return highs_milp.solve(channel, minlp, settings)
+
+
+def _by_scip(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
+    from disyunta.solver.backends import scip
+
+    return scip.solve(channel, minlp, settings)
+
+
+MINLP = {"HiGHS": _by_highs, "SCIP": _by_scip}

@@ -1,0 +1,106 @@
+"""The hull form of a disjunction: a copy of each variable for each disjunct."""
+
+import math
+from collections.abc import Mapping
+from math import inf
+from typing import cast
+
+from disyunta.solver.exact.big_m import Side
+from disyunta.solver.exact.draft import Draft
+from disyunta.solver.program import operations as ops
+from disyunta.solver.program.evaluation import complete
+from disyunta.solver.program.program import Affine, combine, single
+
+_EPSILON = 1e-2  # of the perspective, which is exact at whole binaries for any ε below 1
+
+
+def hull_columns(draft: Draft, sides: Mapping[int, Side], wide: float) -> list[int] | None:
+    """Return the columns under a disjunction's rows, if all are defined and within ``wide``."""
+    found: set[int] = set()
+    waiting = [j for side in sides.values() for row in side.rows for j, _ in row.terms]
+    while waiting:
+        if (j := waiting.pop()) not in found:
+            found.add(j)
+            if not max(-draft.lower[j], draft.upper[j]) <= wide:
+                return None
+            if atom := draft.atoms.get(j):
+                if not atom.operation.is_defined([draft.span(arg) for arg in atom.args]):
+                    return None
+                waiting += [inner for arg in atom.args for inner, _ in arg.terms]
+    order = {j: place for place, j in enumerate(draft.atoms)} if found & draft.atoms.keys() else {}
+    return sorted(found, key=lambda j: (order.get(j, -1), j))
+
+
+def add_hull(draft: Draft, sides: Mapping[int, Side], columns: list[int]) -> None:
+    """State a disjunction, given by its binary columns, over its ``hull_columns``."""
+    plain = [j for j in columns if j not in draft.atoms]
+    copies = {binary: {j: _copy(draft, j, binary) for j in plain} for binary in sides}
+    for j in plain:
+        draft.add_row([(j, -1.0), *((own[j], 1.0) for own in copies.values())], 0.0, 0.0)
+    for binary, side in sides.items():
+        perspective = _Perspective(draft, binary, copies[binary], columns)
+        for terms, lower, upper, _, _ in side.rows:
+            body = [(a, perspective.of(j)) for j, a in terms]
+            ends = (
+                [(lower, 0.0, 0.0)] if lower == upper else [(lower, 0.0, inf), (upper, -inf, 0.0)]
+            )
+            for limit, least, most in ends:
+                if math.isfinite(limit):
+                    constant, parts = combine([*body, (-limit, single(binary))])
+                    draft.add_row(parts, least - constant, most - constant)
+
+
+def _copy(draft: Draft, j: int, binary: int) -> int:
+    """Add a column that is column ``j`` where ``binary`` is 1, and 0 where it is 0."""
+    low, high = draft.lower[j], draft.upper[j]
+    copy = draft.add_column(min(low, 0.0), max(high, 0.0), lambda v: v[j] * v[binary])
+    for bound, least, most in ((low, 0.0, inf), (high, -inf, 0.0)):
+        if bound:
+            draft.add_row(((copy, 1.0), (binary, -bound)), least, most)
+    return copy
+
+
+class _Perspective:
+    """Each column times one binary y. For an atom w that is λ·w(z) − ε·w(x₀)·(1 − y).
+
+    Here λ = (1 − ε)·y + ε, and z is the point where y is 1, and a fixed x₀ where it is 0 (Furman,
+    Sawaya and Grossmann 2020, about any point x₀ of the box).
+    """
+
+    def __init__(
+        self, draft: Draft, binary: int, copies: dict[int, int], columns: list[int]
+    ) -> None:
+        self.draft, self.binary, self.copies = draft, binary, copies
+        self.weight = Affine(_EPSILON, ((binary, 1 - _EPSILON),))
+        self.origin = {j: min(max(0.0, draft.lower[j]), draft.upper[j]) for j in copies}
+        complete(
+            cast(list[float], self.origin), [draft.atoms[j] for j in columns if j not in copies]
+        )
+        self._shifted: dict[int, int] = {}
+
+    def of(self, j: int) -> Affine:
+        if j in self.copies:
+            return single(self.copies[j])
+        product = self.draft.add_atom(ops.PRODUCT, (self.weight, single(self._at_z(j))))
+        rest = _EPSILON * self.origin[j]
+        return combine([(1, single(product)), (rest, Affine(-1.0, ((self.binary, 1.0),)))])
+
+    def _at_z(self, j: int) -> int:
+        draft, binary, origin = self.draft, self.binary, self.origin[j]
+        if j in self._shifted:
+            return self._shifted[j]
+        if atom := draft.atoms.get(j):
+            args = [
+                Affine(arg.constant, tuple((self._at_z(inner), a) for inner, a in arg.terms))
+                for arg in atom.args
+            ]
+            z = draft.add_atom(atom.operation, args)
+        else:
+            z = draft.add_column(
+                draft.lower[j], draft.upper[j], lambda v: v[j] if v[binary] else origin
+            )
+            product = draft.add_atom(ops.PRODUCT, (self.weight, Affine(-origin, ((z, 1.0),))))
+            terms = [(product, 1.0), (self.copies[j], -1.0), (binary, origin)]
+            draft.add_row([term for term in terms if term[1]], 0.0, 0.0)
+        self._shifted[j] = z
+        return z

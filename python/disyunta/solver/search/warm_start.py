@@ -1,0 +1,52 @@
+"""The first solution, from what the user knows."""
+
+import numpy as np
+
+from disyunta.model.arithmetic import Floats
+from disyunta.model.logic import satisfies
+from disyunta.solver.local.local_solver import LocalSolver
+from disyunta.solver.local.polishing import completed, polish
+from disyunta.solver.program.evaluation import with_kinks
+from disyunta.solver.propagation.propagator import Propagator
+from disyunta.solver.search.feasibility import valid_selection
+from disyunta.solver.start import Start
+
+
+def begin_from(start: Start, propagator: Propagator, local: LocalSolver) -> None:
+    """Offer the start as it is, and then what the continuous variables can make of it."""
+    incumbent, program, matrix = local.incumbent, local.program, local.matrix
+    model, incumbent.finder = incumbent.model, "the start"
+    columns, point = list(start.values), program.default_point
+    point[columns] = np.array(list(start.values.values())) / np.array(program.units)[columns]
+    point[:] = with_kinks(program, program.rounded(np.clip(point, program.lower, program.upper)))
+    if len(start.choices) == len(model.spans):
+        chosen = [start.choices[d] for d in range(len(model.spans))]
+    else:
+        chosen = list(_selection(start, propagator, local, point)[: len(model.spans)])
+    values, selection = completed(matrix, point, chosen)
+    incumbent.offer(values, selection)
+    if satisfies(model, chosen):
+        incumbent.finder = "a local solve from the start"
+        polish(local, values, selection)
+
+
+def _selection(
+    start: Start, propagator: Propagator, local: LocalSolver, point: Floats
+) -> tuple[int, ...]:
+    """Keep the given choices. Elsewhere take the cheapest disjunct that holds, or the nearest."""
+    program, matrix, model = local.program, local.matrix, local.incumbent.model
+    point = matrix.completed(point, program.status_of(()))
+    point[list(program.cost_columns.values())] = 0.0
+    gaps = np.maximum(matrix.distances.at(point, 0.0) - 1e-7, 0.0)
+    costs = np.zeros(len(gaps))
+    rows = np.flatnonzero(matrix.is_cost)[:-1]
+    costs[matrix.owner[rows]] = (matrix.entries.times(point, matrix.height) - matrix.upper)[rows]
+    broken = (gaps > 0) | ~np.isfinite(costs)
+    costs[broken] = 0.0
+    prices = costs / max(np.abs(costs).sum(), 1e-300) + broken * (3 + gaps / (1 + gaps))
+    prices[list(start.avoided)] += 10.0 * len(program.spans)
+    for d, k in start.choices.items():
+        prices[program.spans[d]] += 10.0 * len(program.spans)
+        prices[k] = 0.0
+    best = propagator.clauses.solve(prices, local.budget, 50) if model.logic else None
+    return best or valid_selection(model, propagator, prices)
