@@ -11,7 +11,6 @@ from pathlib import Path
 import disyunta
 from disyunta.model.problem import freeze
 from disyunta.model.reading import THESIS_PROBLEMS
-from disyunta.solver.exact.methods import solve_exact
 from disyunta.solver.result import SolveResult
 
 AGREEMENT = 1e-4  # references are given to five figures or more
@@ -46,20 +45,19 @@ def main() -> int:
     options = parser.parse_args()
     if not (files := sorted(map(str, options.folder.glob("*.toml")))):
         parser.error(f"there are no problem files in {options.folder}")
-    disyunta.solve("example-1", method="bigm")  # so that no row pays for loading Pyomo
     wrong = False
-    print("| problem | reference | `bigm` | CPU s | `hull` | CPU s |\n" + "|---" * 6 + "|")
+    print("| problem | reference | `bigm` | s | `hull` | s |\n" + "|---" * 6 + "|")
     for problem in map(disyunta.load, [*THESIS_PROBLEMS, *files]):
         if options.only and problem.name not in options.only:
             continue
         cells = [problem.name, "" if problem.reference is None else f"{problem.reference:.8g}"]
         for method, limit in (("bigm", options.bigm_seconds), ("hull", options.hull_seconds)):
-            began = time.process_time()
-            result = solve_exact(freeze(problem), method, seed=0, time_limit=limit, target=None)
+            began = time.perf_counter()
+            result = disyunta.solve(problem, method=method, seed=0, time_limit=limit)
             differs = contradicts(result, problem)
             cells += [
                 describe(result) + " **wrong**" * differs,
-                f"{time.process_time() - began:.1f}",
+                f"{time.perf_counter() - began:.1f}",
             ]
             wrong |= differs
         print("| " + " | ".join(cells) + " |", flush=True)

@@ -22,6 +22,7 @@ from disyunta.solver.search.scheduler import Scheduler, Subsolver
 from disyunta.solver.subsolvers.branch_and_bound import BranchAndBound
 from disyunta.solver.subsolvers.evolution import Evolution
 from disyunta.solver.subsolvers.other_seed import OtherSeed
+from disyunta.solver.subsolvers.sub_mip import SubMip
 from disyunta.solver.workers.channel import Channel
 from disyunta.solver.workers.pool import Pool
 
@@ -48,6 +49,7 @@ def _specialists(propagator: Propagator, local: LocalSolver, pool: Pool) -> Iter
 def _local_subsolvers(evolution: Evolution, pool: Pool) -> Iterator[Subsolver]:
     """Yield those that every job runs, from its own seed."""
     yield evolution
+    yield SubMip(evolution, pool)
 
 
 def _search_beside(channel: Channel, parcel: bytes, seed: int) -> None:

@@ -55,6 +55,11 @@ class Incumbent:
         return self.solution.objective if self.solution else inf
 
     @property
+    def cutoff(self) -> float:
+        """An objective safely above ``best``, by which ranges can be narrowed and keep it in."""
+        return self.best + 0.01 * abs(self.best - self.program.objective.constant) + 1e-3
+
+    @property
     def gap(self) -> float:
         """About how far ``best`` is from the bound, relative to what varies of it."""
         best, bound = self.best, self.claims.best(self.best)

@@ -16,8 +16,6 @@ import disyunta
 from disyunta.model.problem import freeze
 from disyunta.model.reading import THESIS_PROBLEMS
 from disyunta.model.recheck import recheck
-from disyunta.solver.exact import methods as exact
-from disyunta.solver.result import SolveResult
 from solver.building import exactly, job_shop, problem
 
 PROBLEMS = Path(__file__).parents[3] / "benchmarks" / "problems"
@@ -205,34 +203,25 @@ def test_other_users_of_highs_are_not_disturbed():
         assert exactly("example-3", method).objective == pytest.approx(7)
 
 
-def answer(x, name, objective):
-    return SolveResult(
-        status="feasible", objective=objective, x={"x": x}, selected={"choice0": name},
-        max_violation=0.0, evaluations=7, seed=1, seconds=0.0, method="hybrid", stopped="converged",
-    )  # fmt: skip
-
-
 def test_certify_keeps_an_optimal_point_and_replaces_a_poor_one():
-    model = freeze(problem("x^2", X, either((["x^2 >= 4"], 0), (["x >= 3"], 0))))
+    built = problem("x^2", X, either((["x^2 >= 4"], 0), (["x >= 3"], 0)))
     for x in (-2.0, 2.0):
-        kept = exact.certify(model, answer(x, "a", 4.0), time_limit=None)
-        assert (kept.status, kept.x, kept.method, kept.evaluations) == (
-            "optimal",
-            {"x": x},
-            "hybrid",
-            7,
-        )
-    better = exact.certify(model, answer(3.0, "b", 9.0), time_limit=None)
+        kept = disyunta.solve(built, seed=1, certify=True, start={"x": x}, max_evaluations=1)
+        assert (kept.status, kept.x, kept.method) == ("optimal", {"x": x}, "hybrid")
+    poor = {"x": 3.0, "choice0": "b"}
+    better = disyunta.solve(built, seed=1, certify=True, start=poor, max_evaluations=1)
     assert (better.status, better.objective) == ("optimal", pytest.approx(4, abs=1e-5))
 
 
 def test_certify_claims_nothing_without_a_bound():
-    model = freeze(problem("x", X, either(([], 0), ([], 1))))
-    late = exact.certify(model, answer(-5.0, "a", -5.0), time_limit=1e-9)
+    built = problem("x", X, either(([], 0), ([], 1)))
+    late = disyunta.solve(built, certify=True, start={"x": -5}, time_limit=1e-9)
     assert (late.status, late.objective, late.bound) == ("feasible", -5, None)
-    refused = freeze(problem("x^x", X, either(([], 0), ([], 1))))
-    with pytest.warns(UserWarning, match=r"no bound.*x\^x"):
-        assert exact.certify(refused, answer(1.0, "a", 1.0), time_limit=None).status == "feasible"
+    refused = problem("x^x", X, either(([], 0), ([], 1)))
+    with pytest.warns(UserWarning, match=r"no proof.*x\^x"):
+        assert (
+            disyunta.solve(refused, seed=1, certify=True, max_evaluations=200).status == "feasible"
+        )
 
 
 def test_the_commands(cli, process, tmp_path):
@@ -248,7 +237,7 @@ def test_the_commands(cli, process, tmp_path):
 
 def test_a_missing_extra_is_named():
     script = (
-        "import sys; sys.modules['pyomo'] = None\n"
+        "import sys; sys.modules['pyomo'] = sys.modules['pyscipopt'] = None\n"
         "import disyunta, disyunta.cli.main\n"
         "def register(_): import disyunta.pyomo\n"
         "for call in (disyunta.from_pyomo, disyunta.to_pyomo, register):\n"

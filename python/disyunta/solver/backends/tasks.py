@@ -17,6 +17,11 @@ def has(solver: str) -> bool:
         return False
 
 
+def is_light(minlp: Minlp) -> bool:
+    """Whether a problem is one for HiGHS that would not repay starting a process."""
+    return not minlp.atoms and len(minlp.entries.row) < 10_000
+
+
 def _by_highs(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
     from disyunta.solver.backends import highs_milp
 

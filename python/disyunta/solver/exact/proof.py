@@ -21,7 +21,6 @@ from disyunta.solver.workers.pool import Pool, Runner
 _Steps = Generator[None, None, Any]
 _NARROW = 1e2  # the largest M of the last try
 _STEP_MARGIN = 1e-5  # from the open side of a jump, when a point must be found clear of it
-_LIGHT = 10_000  # the most coefficients for HiGHS in a thread
 _FEW_SWITCHES = 30  # beyond which SCIP, if it is there, does better than branching around HiGHS
 
 
@@ -74,7 +73,7 @@ class Proof:
             program = self._program.with_step_gap(step_gap)
             propagator = Propagator(program, propagator.clauses, propagator.budget)
         varying = abs(best - self._program.objective.constant)
-        self._form = Reformulation(propagator, self._method, best + 0.01 * varying + 1e-3, wide)
+        self._form = Reformulation(propagator, self._method, self._incumbent.cutoff, wide)
         self._trusted_below = self._doubted_at = -inf
         minlp = self._form.minlp
         size = min(max(min(abs(best), varying), 2.0**-14), 1.0) if magnify else 1.0
@@ -139,7 +138,7 @@ class Proof:
             self._runner.close()
         self.solver = solver
         if self._runner is None or self._runner.closed:
-            light = not by_scip and len(minlp.entries.row) < _LIGHT
+            light = not by_scip and tasks.is_light(minlp)
             self._runner = self._pool.runner(light=light, parallel=True)
 
         def listen(kind: str, content: Any) -> None:

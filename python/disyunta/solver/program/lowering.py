@@ -11,6 +11,7 @@ from functools import partial
 from math import inf
 
 from disyunta.model.frozen import Model
+from disyunta.model.printer import expression_text
 from disyunta.model.tree import ZERO, Call, Chain, External, Node, Number, Row, Var
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.program import (
@@ -178,7 +179,10 @@ class _Lowering:
         if name == "sqrt":
             return self.power(first, Affine(0.5, ()))
         if name == "power":
-            return self.power(first, self.lower(node.args[1], _BOTH))
+            power = self.power(first, exponent := self.lower(node.args[1], _BOTH))
+            if exponent.terms and power.terms:
+                self.program.texts[power.terms[0][0]] = expression_text(node)[:80]
+            return power
         return self.atom(ops.NAMED[name], first)
 
     def power(self, base: Affine, exponent: Affine) -> Affine:

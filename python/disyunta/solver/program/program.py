@@ -123,6 +123,8 @@ class Program:
     """The columns that stand for the largest of some arguments."""
     steps: dict[int, Affine] = field(default_factory=dict)
     """The columns that stand for the floor of an argument."""
+    texts: dict[int, str] = field(default_factory=dict)
+    """How the user wrote each power with a variable exponent, for a message."""
     scale: float = 1.0
     """What the model's objective was multiplied by, besides -1 if it is to be maximised."""
     units: list[float] = field(default_factory=list)

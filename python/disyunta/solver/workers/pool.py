@@ -61,6 +61,8 @@ class Runner:
     def __init__(self, worker: Worker, pool: Pool, parallel: bool) -> None:
         self._worker, self._pool, self._budget = worker, pool, pool.budget
         self.parallel, self.closed = parallel, False
+        self.work = 0
+        """What its tasks have been charged."""
 
     def close(self) -> None:
         if not self.closed:
@@ -123,5 +125,6 @@ class Runner:
             listen(kind, content)
 
     def _charge(self, work: float) -> None:
+        self.work += int(work)
         self._budget.work += int(work)
         self._budget.count(int(work) // _WORK_OF_A_POINT)
