@@ -90,7 +90,7 @@ def test_only_a_proof_is_called_optimal():
     assert (result.status, result.stopped) == ("optimal", "proof")
     assert (result.objective, result.bound, result.gap) == (-47, -47, 0)
     curved = disyunta.solve("example-1", seed=1)
-    assert (curved.status, curved.bound) == ("feasible", None)
+    assert curved.status == "feasible" and curved.bound < curved.objective
 
 
 @pytest.mark.parametrize(

@@ -157,7 +157,7 @@ class _Methods:
                 for _ in proof.steps():
                     pass
             finally:
-                if proof.obstacle:
+                if proof.obstacle and not incumbent.judgement().final:
                     incumbent.notes.append(f"the solver's bound is no proof: {proof.obstacle}")
         if proof.failure:
             if incumbent.solution is None or self.options.certify:

@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import highspy
+import psutil
 import pytest
 
 import disyunta
@@ -170,10 +171,15 @@ def test_the_target_ends_the_search(solver, target):
 def test_ctrl_c_returns_the_best_point(solver, capfd):
     built = hard(solver)
     exactly("example-1")  # so that the imports are over
-    began = time.process_time()
+    us = psutil.Process()
+
+    def work():
+        return sum(each.cpu_times().user for each in (us, *us.children()))
+
+    began, before = work(), set(us.children())
 
     def press():
-        while time.process_time() < began + 1.5:
+        while work() < began + 1.5:
             time.sleep(0.02)
         os.kill(os.getpid(), signal.SIGINT)
 
@@ -183,6 +189,7 @@ def test_ctrl_c_returns_the_best_point(solver, capfd):
     signal.signal(signal.SIGINT, previous)
     assert (result.status, result.stopped) == ("feasible", "interrupted")
     assert result.bound < result.objective
+    assert set(us.children()) <= before
     assert capfd.readouterr() == ("", "")
 
 

@@ -6,6 +6,7 @@ import pytest
 import disyunta
 import disyunta.pyomo
 from disyunta.model.reading import loads
+from solver.building import problem
 
 
 def wide(objective, *rows):
@@ -23,10 +24,32 @@ def test_a_tiny_price_is_seen(method):
     assert (result.status, result.objective, result.bound) == ("optimal", 1000, 1000)
 
 
-@pytest.mark.parametrize("problem", [wide("1e-10*x - y^2"), wide("y", "y <= 1e-10*x")])
-def test_a_dropped_coefficient_gives_no_proof(problem):
-    result = disyunta.solve(problem, method="bigm", seed=1)
-    assert (result.status, result.bound) == ("feasible", None)
+@pytest.mark.parametrize("built", [wide("1e-10*x - y^2"), wide("y", "y <= 1e-10*x")])
+def test_a_tiny_coefficient_on_a_wide_variable_is_seen(built):
+    result = disyunta.solve(built, method="bigm", seed=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(10))
+
+
+def stated(objective, rows, **variables):
+    return problem(objective, variables, rows=rows)
+
+
+BLIND = {
+    "differ too much": (stated("x", ["exp(2*x) >= exp(2*y)"], x=(0, 90), y=(30, 31)), 30),
+    "for infinity": (stated("-x", ["exp(x) <= exp(y) + 1"], x=(0, 70), y=(0, 60)), -60),
+    "logarithm": (stated("y", ["log(h) <= -30 - y"], h=(1e-16, 1), y=(0, 2)), 0),
+    "divisor": (stated("x/y + y/x", [], x=(0, 1), y=(0, 1)), 2),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("cause", BLIND)
+@pytest.mark.parametrize("options", [{"method": "bigm"}, {"method": "hull"}])
+def test_a_blind_spot_gives_no_false_claim_and_is_named(cause, options):
+    built, optimum = BLIND[cause]
+    with pytest.warns(UserWarning, match=f"no proof.*{cause}"):
+        result = disyunta.solve(built, seed=1, time_limit=2, **options)
+    assert result.status in ("feasible", "no-feasible-point")
+    assert result.bound is None or result.bound <= optimum
 
 
 @pytest.mark.parametrize("name", ["carpenter", "process-network", "layout"])
@@ -61,10 +84,9 @@ def test_a_bound_that_solvers_take_for_infinite_is_not_cut_in_silence():
     assert disyunta.solve(problem, seed=1).stopped == "unbounded"
 
 
-def test_a_point_that_holds_only_by_tolerance_is_no_proof():
-    problem = disyunta.Problem()
-    a, b = problem.integer("a", 1e6, 1e7), problem.integer("b", 1e6, 1e7)
-    problem.minimize(a)
-    problem.constrain(2 * a == 2 * b + 1)
-    result = disyunta.solve(problem, seed=1)
-    assert (result.status, result.stopped) == ("feasible", "converged")
+def test_no_tolerance_swallows_a_constant():
+    built = disyunta.Problem()
+    a, b = built.integer("a", 1e6, 1e7), built.integer("b", 1e6, 1e7)
+    built.minimize(a)
+    built.constrain(2 * a == 2 * b + 1)
+    assert disyunta.solve(built, seed=1).status == "infeasible"

@@ -75,6 +75,8 @@ class Proof:
         varying = abs(best - self._program.objective.constant)
         self._form = Reformulation(propagator, self._method, self._incumbent.cutoff, wide)
         self._trusted_below = self._doubted_at = -inf
+        if not step_gap:
+            self._incumbent.claim("ranges", self._form.root.span(self._program.objective)[0])
         minlp = self._form.minlp
         size = min(max(min(abs(best), varying), 2.0**-14), 1.0) if magnify else 1.0
         factor = 2.0 ** round(-math.log2(size))

@@ -128,8 +128,8 @@ class Reformulation:
             args = tuple(self._copy(arg, atom) if arg.terms else arg for arg in args)
         if operation is ops.VARIABLE_POWER and not draft.span(args[0])[0] > 0:
             raise InputError(
-                f"the exact methods cannot take {self.program.texts[column]}: a power with a variable exponent needs"
-                " a base whose bounds keep it above 0"
+                f"the exact methods cannot take {self.program.texts[column]}: a power with a"
+                " variable exponent needs a base whose bounds keep it above 0"
             )
         known = draft.lower[column], draft.upper[column]
         draft.add_atom(operation, args, column)
