@@ -59,8 +59,8 @@ class Budget:
         return self._deadline - perf_counter()
 
     def reserve_recheck(self) -> None:
-        """Note that the model has been read. The last re-check will take about as long again."""
-        self._deadline -= max(perf_counter() - self.limits.began - 0.1, 0.0)
+        """Note that the model has been read. The last re-check will take about half as long."""
+        self._deadline -= max((perf_counter() - self.limits.began) / 2 - 0.05, 0.0)
 
     def extend(self, seconds: float) -> None:
         """Go on for ``seconds`` more than the time limit, with no other limit."""

@@ -22,6 +22,7 @@ from disyunta.solver.search.scheduler import Scheduler, Subsolver
 from disyunta.solver.subsolvers.branch_and_bound import BranchAndBound
 from disyunta.solver.subsolvers.evolution import Evolution
 from disyunta.solver.subsolvers.other_seed import OtherSeed
+from disyunta.solver.subsolvers.rens import Rens
 from disyunta.solver.subsolvers.sub_mip import SubMip
 from disyunta.solver.workers.channel import Channel
 from disyunta.solver.workers.pool import Pool
@@ -35,7 +36,7 @@ def search(propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
     if incumbent.budget.limits.max_evaluations is None:  # another job's would go uncounted
         seeds = [(incumbent.seed + job + 1) % 2**32 for job in range(pool.spare)]
         subsolvers += [OtherSeed(local, pool, _search_beside, seed) for seed in seeds]
-    scheduler = Scheduler(subsolvers, incumbent)
+    scheduler = Scheduler(subsolvers, incumbent, set_up=30 * local.program.size)
     while scheduler.step() and not _is_stale(incumbent, evolution):
         pool.idle = not evolution.weight
 
@@ -43,6 +44,7 @@ def search(propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
 def _specialists(propagator: Propagator, local: LocalSolver, pool: Pool) -> Iterator[Subsolver]:
     """Yield those that take the whole problem, and can bound it. One job runs each."""
     if not local.program.has_functions:
+        yield Rens(propagator, local, pool)
         yield BranchAndBound(propagator, local, pool)
 
 

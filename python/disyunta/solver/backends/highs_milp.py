@@ -131,7 +131,7 @@ class _Tree:
         settings = self.settings
         return {
             "random_seed": settings.seed % 2**31,
-            "mip_rel_gap": SOLVER_GAP,
+            "mip_rel_gap": settings.gap,
             "mip_abs_gap": 0.0,
             "presolve": "choose" if settings.presolve else "off",
             "mip_max_nodes": settings.most_nodes or 2**31 - 1,
@@ -157,7 +157,9 @@ class _Tree:
         progress = event.data_out
         if not len(self.switches):
             self._tell(progress.mip_dual_bound, progress.mip_node_count)
-        event.interrupt(not self.channel.tick(15 * self._pivot_work))  # it tells no pivots here
+        size = len(self.minlp.entries.row)  # no pivots are told here; a call is a round of cuts,
+        work = 400 + size / 4 if progress.mip_node_count else 1000 + 2 * size  # or part of a node
+        event.interrupt(not self.channel.tick(work))
 
     def _give_hint(self, event: Any) -> None:
         hint = self.channel.take_hint()

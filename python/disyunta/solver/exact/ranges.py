@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from math import inf
 
-from disyunta.solver.program.program import FALSE, OPEN, Program
+from disyunta.solver.program.program import FALSE, OPEN, Affine, Program
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
 
@@ -19,7 +19,7 @@ def tightened(propagator: Propagator, cutoff: float, wide: float) -> Domain:
     """
     program = propagator.program
     root = propagator.root()
-    root = root and propagator.narrow(root, cutoff=cutoff)
+    root = root and propagator.narrow(root, (), _least_costs(program, root), cutoff)
     for _ in range(_ROUNDS):
         if root is None or not (loose := _loose_columns(program, root, wide)):
             break
@@ -33,13 +33,27 @@ def tightened(propagator: Propagator, cutoff: float, wide: float) -> Domain:
     return root or Domain.declared(program, bytearray(propagator.clauses.count) + b"\1")
 
 
+def _least_costs(program: Program, root: Domain) -> list[tuple[int, float]]:
+    """Return a lower limit for each cost column, without which a cut-off would narrow nothing."""
+    limits = []
+    for d, column in program.cost_columns.items():
+        costs = [
+            Affine(-row.upper, tuple(term for term in row.terms if term[0] != column))
+            for k in program.spans[d]
+            for row in program.rows_of[k]
+            if row.is_cost
+        ]
+        limits.append((2 * column, min([root.span(cost)[0] for cost in costs], default=-inf)))
+    return limits
+
+
 def _loose_columns(program: Program, root: Domain, wide: float) -> set[int]:
     low, costs = root.low, set(program.cost_columns.values())
     return {
         j
         for j in range(program.width)
         if j not in program.atoms
-        and (low[2 * j] == -inf if j in costs else -low[2 * j + 1] - low[2 * j] > wide / 100)
+        and (low[2 * j] == -inf if j in costs else -low[2 * j + 1] - low[2 * j] > wide / 10)
     }
 
 

@@ -134,6 +134,10 @@ class _Lowering:
         )
 
     def product(self, node: Chain, push: int) -> Affine:
+        if node.ops == "*":  # a coefficient and a variable are most of a large model
+            number, other = node.args if isinstance(node.args[0], Number) else node.args[::-1]
+            if isinstance(number, Number) and isinstance(other, Var) and number.value:
+                return Affine(0.0, ((self.variables[other.name].terms[0][0], number.value),))
         factor, varying = 1.0, []
         for op, arg in zip("*" + node.ops, node.args, strict=True):
             if not _is_constant(arg):

@@ -43,6 +43,7 @@ class Settings(NamedTuple):
     strict: bool = False
     presolve: bool = True
     most_nodes: int | None = None
+    gap: float = SOLVER_GAP
     first_point: bool = False
     """Whether to end at the first feasible point."""
 

@@ -56,9 +56,23 @@ class Clauses:
         elif proposition.op == "and":
             for arg in proposition.args:
                 self._require(arg)
+        elif proposition.op in ("or", "implies"):
+            self.all.append(Clause(tuple(self._alternatives(proposition, True)), 1))
         else:
             literals = [self._literal(arg) for arg in proposition.args]
             self.all += _counts(proposition.op, literals, proposition.count)
+
+    def _alternatives(self, proposition: Proposition, value: bool) -> list[int]:
+        """Return literals of which one is true where a proposition has ``value``, naming few."""
+        if not isinstance(proposition, str):
+            op, args = proposition.op, proposition.args
+            if op == "not":
+                return self._alternatives(args[0], not value)
+            if op == ("or" if value else "and"):
+                return [literal for arg in args for literal in self._alternatives(arg, value)]
+            if op == "implies" and value:
+                return self._alternatives(args[0], False) + self._alternatives(args[1], True)
+        return [self._literal(proposition) ^ (not value)]
 
     def _literal(self, proposition: Proposition) -> int:
         if isinstance(proposition, str):

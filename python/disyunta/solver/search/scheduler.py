@@ -24,23 +24,33 @@ class Subsolver(Protocol):
 
 
 class Scheduler:
-    """Gives each subsolver work in proportion to its weight. The first listed goes first."""
+    """Gives each subsolver work in proportion to its weight, by weighted fair queueing.
 
-    def __init__(self, subsolvers: Iterable[Subsolver], incumbent: Incumbent) -> None:
+    The next is the one that will have had the least after its turn; of equals, the first listed.
+    ``set_up`` is the work that a first turn is expected to take.
+    """
+
+    def __init__(
+        self, subsolvers: Iterable[Subsolver], incumbent: Incumbent, set_up: int = 0
+    ) -> None:
         self._subsolvers, self._incumbent = list(subsolvers), incumbent
-        self._due = [0.0] * len(self._subsolvers)
-        """The work that each has had for its weight, on which the least goes next."""
+        self._had = [0.0] * len(self._subsolvers)
+        """The work that each has had, for its weight."""
+        self._turn = [set_up] * len(self._subsolvers)
+        """The work of its last turn."""
 
     def step(self) -> bool:
         """Give one subsolver a turn; return False if none wants one."""
-        weights = [each.weight for each in self._subsolvers]
+        weights, had = [each.weight for each in self._subsolvers], self._had
         active = [i for i, weight in enumerate(weights) if weight > 0]
         if not active:
             return False
-        chosen = min(active, key=self._due.__getitem__)
-        self._due = [max(each, self._due[chosen]) for each in self._due]  # none saves up turns
+        chosen = min(active, key=lambda i: had[i] + self._turn[i] / weights[i])
+        least = min(had[i] for i in active)
+        self._had = [max(each, least) for each in had]  # none saves up turns while it is idle
         subsolver, budget = self._subsolvers[chosen], self._incumbent.budget
         self._incumbent.finder, began = subsolver.name, budget.work
         subsolver.step()
-        self._due[chosen] += max(budget.work - began, _LEAST_WORK) / weights[chosen]
+        self._turn[chosen] = max(budget.work - began, _LEAST_WORK)
+        self._had[chosen] += self._turn[chosen] / weights[chosen]
         return True
