@@ -2,10 +2,11 @@
 
 from importlib.util import find_spec
 
+from disyunta.solver.integer.form import IntegerForm
 from disyunta.solver.program.minlp import Minlp, Settings, Verdict
 from disyunta.solver.workers.channel import Channel
 
-PACKAGES = {"SCIP": "pyscipopt"}
+PACKAGES = {"SCIP": "pyscipopt", "CP-SAT": "ortools"}
 """The solvers of the extra ``solvers``, and the package of each."""
 
 
@@ -32,6 +33,12 @@ def _by_scip(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
     from disyunta.solver.backends import scip
 
     return scip.solve(channel, minlp, settings)
+
+
+def by_cp_sat(channel: Channel, form: IntegerForm, seed: int, is_schedule: bool) -> None:
+    from disyunta.solver.backends import cp_sat
+
+    cp_sat.Search(channel, form, seed, is_schedule).run()
 
 
 MINLP = {"HiGHS": _by_highs, "SCIP": _by_scip}

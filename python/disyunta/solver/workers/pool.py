@@ -75,18 +75,23 @@ class Runner:
         self._worker.send(("hint", content))
 
     def run(
-        self, listen: Callable[[str, Any], None], task: Callable[..., Any], *args: Any
+        self,
+        listen: Callable[[str, Any], None],
+        task: Callable[..., Any],
+        *args: Any,
+        patience: float = 1.0,
     ) -> Generator[None, None, Any]:
         """Run a task, yielding after each turn, and return its result.
 
         ``listen`` gets what the task reports. If the task or its process fails, the runner is
-        closed and EngineError is raised.
+        closed and EngineError is raised. A task that seldom ticks needs more ``patience``: so many
+        times the usual wait before it counts as hung.
         """
         worker, budget = self._worker, self._budget
         worker.send(("task", (task, args, budget.seconds_left)))
         worker.send(("grant", inf if self.parallel else TURN))
         while True:
-            kind, content = self._turn(listen)
+            kind, content = self._turn(listen, patience)
             if kind == "failed":
                 self.close()
                 raise EngineError(content)
@@ -103,13 +108,13 @@ class Runner:
             elif kind == "paused":
                 worker.send(("grant", TURN))
 
-    def _turn(self, listen: Callable[[str, Any], None]) -> tuple[str, Any]:
+    def _turn(self, listen: Callable[[str, Any], None], patience: float) -> tuple[str, Any]:
         """Pass on reports until the task pauses or ends, or until it is ``overdue``."""
         budget, limit = self._budget, self._budget.limits.time_limit
         if self.parallel:
             allowed = TURN / 1e6 * self._pool.idle
         else:
-            allowed = min(_HUNG_SECONDS, max(2.0, _HUNG_SHARE * limit) if limit else inf)
+            allowed = patience * min(_HUNG_SECONDS, max(2.0, _HUNG_SHARE * limit) if limit else inf)
         end = perf_counter() + allowed
         while True:
             budget.spend(0)

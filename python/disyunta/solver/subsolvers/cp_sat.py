@@ -1,0 +1,120 @@
+"""CP-SAT on a linear problem that can be put in whole numbers; above all, on a schedule."""
+
+from collections.abc import Generator, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from disyunta.errors import EngineError
+from disyunta.solver.backends import tasks
+from disyunta.solver.integer.conversion import Conversion
+from disyunta.solver.integer.form import Point
+from disyunta.solver.local.local_solver import LocalSolver
+from disyunta.solver.local.polishing import adopt, completed, polish
+from disyunta.solver.program.program import ALWAYS, Solution
+from disyunta.solver.propagation.clauses import Clauses
+from disyunta.solver.search.delegate import Delegate
+from disyunta.solver.workers.pool import Pool, Runner
+
+_LARGE = 300  # disjunctions that order two columns
+_HEAD_START = 400_000  # the work after which the others have solved most smaller schedules
+_LATE_START = 3_000_000  # for a problem that is no schedule
+_ALONE = 500  # its first turn's work, for each coefficient: the others take long to set up
+_LEAST_ALONE = 10_000_000  # on a large schedule
+_TRIAL = 20_000_000
+_LONG_TURNS = 3.0
+
+
+class CpSat(Delegate):
+    """It gets nearly all the work on a schedule, and little on anything else."""
+
+    name = "CP-SAT"
+
+    def __init__(self, clauses: Clauses, local: LocalSolver, pool: Pool) -> None:
+        super().__init__(local.incumbent, pool)
+        self._clauses, self._local = clauses, local
+        self._share, self._work = 1.0, 0
+        self._told: dict[Runner, Solution | None] = {}
+
+    @cached_property
+    def _orderings(self) -> int:
+        """How many disjunctions put one column before another, if a fair part of them do."""
+        program, matrix = self.program, self._local.matrix
+        row, column, value = matrix.entries
+        wide = (np.subtract(program.upper, program.lower) > 1) | ~np.array(program.whole)
+        rising, falling = (
+            np.bincount(row, wide[column] & (sign * value > 0), matrix.height) for sign in (1, -1)
+        )
+        orders = (rising > 0) & (falling > 0) & (rising + falling <= 3) & ~matrix.is_cost
+        owners = matrix.owner[orders & (matrix.lower < matrix.upper) & (matrix.owner != ALWAYS)]
+        count = len(set(np.array(program.disjunction_of)[owners].tolist()))
+        return count if 4 * count >= len(program.spans) else 0
+
+    @cached_property
+    def _conversion(self) -> Conversion:
+        return Conversion(self.program, self._clauses)
+
+    def is_due(self) -> bool:
+        work = self.budget.work
+        if work <= _HEAD_START:
+            return len(self.program.spans) >= _LARGE and self._orderings >= _LARGE
+        return self._orderings > 0 or work > _LATE_START + 100 * self.program.size
+
+    def share(self) -> float:
+        return self._share if self._work < _TRIAL else min(self._share, 30.0)
+
+    def turns(self) -> Iterator[None]:
+        conversion, budget, is_schedule = self._conversion, self.budget, self._orderings > 0
+        budget.spend(3 * self.program.size)
+        if not (conversion.exact or is_schedule) or not self.is_installed(self.name):
+            return
+        leads = is_schedule and conversion.differences
+        self._share = 200.0 if leads else 20.0 if conversion.form.machines else 0.3 + is_schedule
+        # One that takes turns on the search's own core, and one on each spare core.
+        places = [False] + [True] * self.pool.spare if leads else [is_schedule]
+        runs = [self._run(job, parallel) for job, parallel in enumerate(places)][::-1]
+        alone = leads * max(_ALONE * self.program.size, _LEAST_ALONE * (self._orderings >= _LARGE))
+        try:
+            while runs:
+                began = budget.work
+                for run in runs[:]:
+                    if next(run, True) is not None:
+                        runs.remove(run)
+                self._work += budget.work - began
+                if self._work >= alone:
+                    yield
+        finally:
+            for runner in self._told:
+                runner.close()
+
+    def _adopt(self, point: Point) -> Solution | None:
+        """Off an exact grid, the same choices may allow a better point."""
+        values = point.values * self._conversion.steps
+        selection = point.selection[: len(self.incumbent.model.spans)].tolist()
+        found = adopt(self._local, values, selection)
+        if self._conversion.exact:
+            return found
+        return polish(self._local, *completed(self._local.matrix, values, selection)) or found
+
+    def _run(self, job: int, parallel: bool) -> Generator[None, None, None]:
+        incumbent, conversion = self.incumbent, self._conversion
+
+        def listen(kind: str, content: Any) -> None:
+            if kind == "point":
+                self._told[runner] = self._adopt(content) or self._told[runner]
+            elif conversion.exact:
+                incumbent.claim(runner, conversion.objective(content[0]), finished=content[1])
+
+        args = conversion.form, incumbent.seed + job, self._orderings > 0
+        try:
+            runner = self.pool.runner(parallel=parallel)
+            self._told[runner] = None
+            for _ in runner.run(listen, tasks.by_cp_sat, *args, patience=_LONG_TURNS):
+                yield
+                if (solution := incumbent.solution) and solution is not self._told[runner]:
+                    self._told[runner] = solution
+                    values = np.round(solution.values / conversion.steps).astype(np.int64)
+                    runner.hint(Point(values, np.array(solution.selection, dtype=np.int64)))
+        except EngineError as error:
+            incumbent.notes.append(f"{self.name} failed: {error}; the search went on without it")
