@@ -9,6 +9,7 @@ PROBLEMS ?= benchmarks/problems
 FLAGS ?=
 
 .PHONY: verify test lint power fuzz bench bench-solve bench-exact bench-gdplib
+.PHONY: bench-large bench-job-shops bench-modelling
 .PHONY: octave-package lock system system-with-git
 
 verify: $(VENV)/.has-base
@@ -22,14 +23,17 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/mh_style --brief .
 	$(BIN)/mh_lint --brief .
 
 power: $(VENV)/.has-dev
 	$(BIN)/python -m tests.crossval.power
+	$(BIN)/python -m tests.crossval.bias
 
 fuzz: $(VENV)/.has-dev
 	RANDOM_PROBLEMS=2000 $(BIN)/python -m pytest -q tests/crossval/test_random.py
+	RESTATED_RUNS=2000 $(BIN)/python -m pytest -q -s tests/solver/test_units.py
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m compileall -q python
@@ -43,6 +47,15 @@ bench-exact: $(VENV)/.has-bench
 
 bench-gdplib: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.gdplib_models $(FLAGS)
+
+bench-large: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.large $(FLAGS)
+
+bench-job-shops: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.job_shops $(FLAGS)
+
+bench-modelling: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.modelling $(FLAGS)
 
 octave-package:
 	octave/build_package.sh dist

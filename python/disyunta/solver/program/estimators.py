@@ -6,7 +6,6 @@ from math import inf
 
 from disyunta.solver.program.operations import PRODUCT, Interval
 from disyunta.solver.program.program import Atom, LinearRow
-from disyunta.solver.propagation.domain import Domain
 
 _STEEPEST = 1e6
 _FARTHEST = 1e10
@@ -60,9 +59,8 @@ def spread(span: Interval) -> list[float]:
     return [middle, *(middle + step for step in steps if low <= middle + step <= high)]
 
 
-def initial_cuts(atom: Atom, box: Domain, pushes: set[int]) -> Iterator[LinearRow | None]:
-    """Yield lines that hold in ``box``: from below if 1 is in ``pushes``, from above if -1 is."""
-    spans = [box.span(arg) for arg in atom.args]
+def initial_cuts(atom: Atom, spans: list[Interval], pushes: set[int]) -> Iterator[LinearRow | None]:
+    """Yield lines that hold over ``spans``: from below if 1 is in ``pushes``, from above if -1."""
     curvature = atom.operation.curvature(spans)
     if atom.operation is PRODUCT:
         for i, first in enumerate(spans[0]):

@@ -35,8 +35,9 @@ def probe(program: Program, propagator: Propagator, root: Domain) -> Presolved |
 
     def study_atoms(owner: int, box: Domain) -> None:
         for atom in program.atoms_of[owner]:
-            curvature[atom.column] = atom.operation.curvature([box.span(a) for a in atom.args])
-            found.extend(estimators.initial_cuts(atom, box, pushes[atom.column]))
+            spans = [box.span(arg) for arg in atom.args]
+            curvature[atom.column] = atom.operation.curvature(spans)
+            found.extend(estimators.initial_cuts(atom, spans, pushes[atom.column]))
             limits.extend((side, box.low[side]) for side in (2 * atom.column, 2 * atom.column + 1))
             for side in (2 * j + end for j in atom.support for end in (0, 1)):
                 if box.low[side] > root.low[side] + 1e-6:
