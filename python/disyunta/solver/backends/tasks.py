@@ -2,11 +2,13 @@
 
 from importlib.util import find_spec
 
+from disyunta.model.arithmetic import Floats
 from disyunta.solver.integer.form import IntegerForm
 from disyunta.solver.program.minlp import Minlp, Settings, Verdict
+from disyunta.solver.program.smooth import Smooth
 from disyunta.solver.workers.channel import Channel
 
-PACKAGES = {"SCIP": "pyscipopt", "CP-SAT": "ortools"}
+PACKAGES = {"SCIP": "pyscipopt", "Ipopt": "ipyopt", "CP-SAT": "ortools"}
 """The solvers of the extra ``solvers``, and the package of each."""
 
 
@@ -39,6 +41,12 @@ def by_cp_sat(channel: Channel, form: IntegerForm, seed: int, is_schedule: bool)
     from disyunta.solver.backends import cp_sat
 
     cp_sat.Search(channel, form, seed, is_schedule).run()
+
+
+def by_ipopt(channel: Channel, smooth: Smooth, start: Floats) -> Floats:
+    from disyunta.solver.backends import ipopt
+
+    return ipopt.minimum(channel, smooth, start)
 
 
 MINLP = {"HiGHS": _by_highs, "SCIP": _by_scip}

@@ -57,6 +57,8 @@ class LocalSolver:
     def __init__(self, matrix: Matrix, incumbent: Incumbent, budget: Budget, rng: Rng) -> None:
         self.matrix, self.program = matrix, matrix.program
         self.incumbent, self.budget, self.rng = incumbent, budget, rng
+        self.guess = self.program.default_point
+        """The user's start if there is one, feasible or not."""
         self._cache: dict[int, tuple[int, float, Floats | None]] = {}
         if self.program.has_functions and not _is_hurried(self.budget):
             import_module(

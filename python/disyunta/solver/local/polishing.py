@@ -42,8 +42,13 @@ def completed(
     return values, tuple(chosen)
 
 
-def adopt(local: LocalSolver, variables: Floats, selection: Sequence[int]) -> Solution | None:
-    """Give the incumbent a point if it is better, once cleaned of what a tolerance has left."""
+def adopt(
+    local: LocalSolver, variables: Floats, selection: Sequence[int], *, trusted: bool = False
+) -> Solution | None:
+    """Give the incumbent a point if it is better, once cleaned of what a tolerance has left.
+
+    A ``trusted`` point is a local minimum already, and is cleaned only if it fails as it is.
+    """
     matrix, program, incumbent = local.matrix, local.program, local.incumbent
     values, chosen = completed(matrix, variables, selection)
     status = program.status_of(chosen)
@@ -51,7 +56,7 @@ def adopt(local: LocalSolver, variables: Floats, selection: Sequence[int]) -> So
     if objective >= incumbent.best:
         return None
     is_clean = matrix.excess(values)[matrix.in_force(status)].max() <= _CLEAN
-    if is_clean and (solution := incumbent.accept(values, chosen, inf)):
+    if (is_clean or trusted) and (solution := incumbent.accept(values, chosen, inf)):
         return solution
     offered = incumbent.offered
     try:

@@ -90,7 +90,8 @@ class _Waves:
         speaking = ~self.mixed
         speaking[self.objective] = False
         self._spread(speaking)
-        self._outvote(speaking)
+        for _ in range(2):  # the second time, for those that took their sizes from the outvoted
+            self._outvote(speaking)
         everything = np.ones_like(speaking)
         self.sizes[self.whole] = np.maximum(self.least, 0.0)[self.whole]
         self.levels = np.where(np.isnan(self.levels), self.constants, self.levels)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.arithmetic import Floats, Indices, Mask
 
 
 class Entries(NamedTuple):
@@ -22,6 +22,16 @@ class Entries(NamedTuple):
         return cls(row.astype(np.int64), column.astype(np.int64), value.copy())
 
     def times(self, vector: Floats, height: int) -> Floats:
-        return np.bincount(self.row, self.value * vector[self.column], height).astype(
-            float, copy=False
+        return sums(self.row, self.value * vector[self.column], height)
+
+    def followed_by(self, other: "Entries") -> "Entries":
+        return Entries(
+            np.append(self.row, other.row),
+            np.append(self.column, other.column),
+            np.append(self.value, other.value),
         )
+
+
+def sums(groups: Indices, values: Floats | Mask, count: int = 0) -> Floats:
+    """Return the sum of the values of each group, of which there are at least ``count``."""
+    return np.bincount(groups, values, count).astype(float, copy=False)

@@ -1,0 +1,141 @@
+"""The task that alternates between HiGHS and Ipopt, and reports each better ``point``."""
+
+from collections import Counter, deque
+from math import inf
+
+import numpy as np
+
+from disyunta.model.arithmetic import Floats
+from disyunta.solver.backends import highs_hasty, tasks
+from disyunta.solver.decomposition.master import STYLES, Master, elastic, without
+from disyunta.solver.decomposition.reopening import nearest_first
+from disyunta.solver.decomposition.rounding import rounded
+from disyunta.solver.program.minlp import Minlp, Settings
+from disyunta.solver.program.reduction import reduced
+from disyunta.solver.program.smooth import Smooth
+from disyunta.solver.workers.channel import Channel
+
+_FEASIBLE, _NEARLY = 1e-8, 1e-3
+_RADII = (0.03, 0.1, 0.3, 1.0)
+_MILP_WORK = 200_000
+_FIRST_CHOICES = 30  # that the first neighbourhoods reopen
+_HEAVY = 15_000  # the coefficients from which a few LPs cost far less than Ipopt
+
+
+def alternate(channel: Channel, minlp: Minlp, settings: Settings) -> None:
+    """Go on until closed. ``settings.start`` need not be feasible; hints must be."""
+    with np.errstate(all="ignore"):
+        search = _Alternation(channel, minlp, settings)
+        while channel.tick(2000):
+            search.step()
+
+
+class _Alternation:
+    """A walk from one local minimum to the next, which may go a little uphill."""
+
+    def __init__(self, channel: Channel, minlp: Minlp, settings: Settings) -> None:
+        assert settings.start is not None
+        self.channel, self.width = channel, len(minlp.lower)
+        self.smooth = smooth = Smooth.of(minlp).with_limits_from(1e-9)
+        self.master, self.rng = Master(smooth), np.random.default_rng(settings.seed)
+        self.x = self.best_x = smooth.completed(settings.start)
+        self.value = self.best = self._value(self.x, 1e-7)
+        self.whole = np.flatnonzero(smooth.whole & (smooth.lower < smooth.upper))
+        is_binary = (smooth.upper - smooth.lower)[self.whole] == 1
+        self.binary, self.counts = self.whole[is_binary], self.whole[~is_binary]
+        self.recent: deque[Floats] = deque(maxlen=8)
+        self.visits: Counter[int] = Counter()
+        self.steps = self.failures = 0
+        self.merit = np.ones(len(STYLES))
+        self.shares = np.full(len(STYLES), min(2 * _FIRST_CHOICES / (len(self.binary) + 1), 0.5))
+        """For each style, the share of the choices that its MILP can reopen and still be solved."""
+
+    def _value(self, x: Floats, tolerance: float) -> float:
+        smooth = self.smooth
+        whole = np.abs(x - np.round(x))[smooth.whole].max(initial=0) < 1e-9
+        feasible = whole and smooth.excess(x).max(initial=0) <= tolerance
+        return float(smooth.prices @ x) if feasible else inf
+
+    def step(self) -> None:
+        rng = self.rng
+        if (hint := self.channel.take_hint()) is not None:
+            x = self.smooth.completed(hint)
+            if (value := float(self.smooth.prices @ x)) + 1e-7 * abs(value) < self.best:
+                self.best_x, self.best = self.x, self.value = x, value
+        if self.failures % 12 == 11 and self.best < inf:
+            self.x, self.value = self.best_x, self.best
+        first, best = self.steps < len(STYLES), self.best
+        k = self.steps if first else rng.choice(len(STYLES), p=self.merit / self.merit.sum())
+        radius = 1.0 if self.steps < 2 or self.value == inf else float(rng.choice(_RADII))
+        second = self.master.cover(rng, 0.01 if first else rng.choice([0.01, 0.01, 1.0]))
+        milp = self.master.at(self.x, STYLES[k], second, radius)
+        self.steps += 1
+        point = self._choose_again(milp, k) if self.value < inf else self._choose_afresh(milp)
+        if point is not None:
+            self._take(self._fit(point[: len(self.x)]))
+        gained = self.best + 1e-4 * abs(self.best) < best
+        self.failures = 0 if gained else self.failures + 1
+        self.merit[k] = np.clip(self.merit[k] * (2 if gained else 0.8), 0.3, 4)
+
+    def _solve(self, milp: Minlp, start: Floats | None = None) -> tuple[Floats | None, bool]:
+        settings = Settings(int(self.rng.integers(2**30)), start)
+        work = _MILP_WORK + 10 * len(milp.entries.row)
+        return highs_hasty.solve(self.channel, milp, settings, work)
+
+    def _choose_afresh(self, milp: Minlp) -> Floats | None:
+        """Return a MILP's point, if need be one that breaks the stand-ins for the atoms."""
+        milp = without(milp, self.binary, self.recent)
+        for each in (milp, elastic(milp, self.master.height)):
+            fixed = rounded(self.channel, each, self.rng)
+            if fixed and (point := self._solve(fixed)[0]) is not None:
+                return point
+            if self.steps > 1 and (point := self._solve(each)[0]) is not None:
+                return point
+        return None
+
+    def _choose_again(self, milp: Minlp, k: int) -> Floats | None:
+        """Return a MILP's point in a neighbourhood, whose size follows how hard that was."""
+        rng, x, share = self.rng, self.x, self.shares[k]
+        used = nearest_first(self.smooth, self.binary[np.abs(x[self.binary]) > 0.5], rng)
+        kept = used[max(round(share * len(used)), 3) :]
+        barred = self.failures > 1 and rng.random() < share**4
+        if barred:
+            milp = without(milp, self.binary, [x, *self.recent])
+        milp.lower[kept] = milp.upper[kept] = np.round(x[kept])
+        whole = milp.whole.copy()
+        whole[self.counts] = len(self.counts) <= len(self.binary)
+        point, finished = self._solve(milp._replace(whole=whole), None if barred else x)
+        if point is not None and (whole != milp.whole).any():
+            milp.lower[self.binary] = milp.upper[self.binary] = np.round(point[self.binary])
+            point, _ = self._solve(milp)
+        self.shares *= (1.15 if finished else 0.6) ** np.where(np.arange(len(STYLES)) == k, 1, 0.4)
+        self.shares = np.clip(self.shares, 0.01, 1.0)
+        return point
+
+    def _fit(self, point: Floats) -> Floats | None:
+        """Solve for the continuous columns, with the whole ones as at ``point``."""
+        smooth, whole = self.smooth, self.whole
+        lower, upper = smooth.lower.copy(), smooth.upper.copy()
+        lower[whole] = upper[whole] = point[whole] = np.round(point[whole])
+        self.recent.append(point)
+        self.visits[key := hash(tuple(point[whole].tolist()))] += 1
+        if self.rng.random() * self.visits[key] ** 2 > 1:
+            return None
+        self.channel.tick(1500 + len(smooth.entries.row) // 2)
+        x, small = None, reduced(smooth.within(lower, upper))
+        if small and len(small.entries.row) > _HEAVY and self.visits[key] == 1:
+            x = self._solve(self.master.pinned(small.completed(point), self.rng))[0]
+        if small and x is None:
+            x = tasks.by_ipopt(self.channel, small, point)
+        self.master.points.append(point if x is None else x)
+        return None if x is None else smooth.completed(x)
+
+    def _take(self, x: Floats | None) -> None:
+        if x is None:
+            return
+        if self._value(x, _NEARLY) < self.best:  # the search can mend what little is left
+            self.channel.report("point", x[: self.width])
+        if (value := self._value(x, _FEASIBLE)) < self.best:
+            self.best_x, self.best = x, value
+        if self.value == inf or value <= self.value + abs(self.value) * self.rng.exponential(0.01):
+            self.x, self.value = x, value

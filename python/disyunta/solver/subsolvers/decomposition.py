@@ -1,0 +1,73 @@
+"""HiGHS and Ipopt by turns, on the big-M form of a nonlinear problem."""
+
+from collections.abc import Iterator
+from math import inf
+
+from disyunta.errors import EngineError, InputError
+from disyunta.model.arithmetic import Floats
+from disyunta.solver.decomposition.alternation import alternate
+from disyunta.solver.exact.reformulation import Reformulation
+from disyunta.solver.local.local_solver import LocalSolver
+from disyunta.solver.local.polishing import adopt
+from disyunta.solver.program.minlp import Settings
+from disyunta.solver.propagation.propagator import Propagator
+from disyunta.solver.search.delegate import Delegate
+from disyunta.solver.workers.pool import Pool
+
+_LARGE = 1500  # coefficients, from which it starts at once
+_MEDIUM, _HEAD_START = 500, 1_000_000
+
+
+class Decomposition(Delegate):
+    """It gets more of the work the larger the problem is, and less while it finds nothing."""
+
+    name = "HiGHS and Ipopt by turns"
+
+    def __init__(self, propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
+        super().__init__(local.incumbent, pool)
+        self._propagator, self._local = propagator, local
+        self._work = self._paid_at = 0
+
+    def is_due(self) -> bool:
+        size = self.program.size
+        return size > _LARGE or (size > _MEDIUM and self.budget.work > _HEAD_START)
+
+    @property
+    def weight(self) -> float:
+        return 0.0 if self.pool.idle else super().weight  # nothing is left for a search to find
+
+    def share(self) -> float:
+        size = self.program.size
+        most = 8.0 if size > _LARGE else 1.0
+        return max(most / (1 + ((self._work - self._paid_at) / (3e6 + 100 * size)) ** 2), 0.3)
+
+    def turns(self) -> Iterator[None]:
+        incumbent, budget, local = self.incumbent, self.budget, self._local
+        if not self.is_installed("Ipopt"):
+            return
+        try:
+            form = Reformulation(self._propagator, "bigm", incumbent.cutoff)
+        except InputError:  # it has no form that the solvers take
+            return
+        told = incumbent.solution
+
+        def listen(_: str, point: Floats) -> None:
+            nonlocal told
+            best, selection = incumbent.best, form.selection(point)[: len(incumbent.model.spans)]
+            told = adopt(local, point, selection, trusted=True) or told
+            if best == inf or incumbent.best < best - 1e-4 * abs(best):
+                self._paid_at = self._work
+
+        start = form.point(told) if told else None
+        settings = Settings(local.rng.getrandbits(30), local.guess if start is None else start)
+        runner, began = self.pool.runner(parallel=self.program.size > _LARGE), budget.work
+        try:
+            for _ in runner.run(listen, alternate, form.minlp, settings):
+                self._work += budget.work - began
+                yield
+                began = budget.work
+                if incumbent.solution and incumbent.solution is not told:
+                    told = incumbent.solution
+                    runner.hint(form.point(told))
+        except EngineError as error:
+            incumbent.notes.append(f"{self.name} failed: {error}; the search went on")
