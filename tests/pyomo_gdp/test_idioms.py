@@ -264,7 +264,7 @@ def test_expr_if(case, method):
     assert pyo.value(m.objective) == pytest.approx(expected, abs=2e-4)
 
 
-@pytest.mark.parametrize("unit", [1, 1e7])
+@pytest.mark.parametrize("unit", [1e-8, 1, 1e7])
 def test_a_point_on_a_threshold_cannot_take_the_other_value(unit):
     m = pyo.ConcreteModel()
     m.x, m.y = pyo.Var(bounds=(0, 9 * unit)), pyo.Var(bounds=(4 * unit, 9 * unit))

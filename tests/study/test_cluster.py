@@ -57,7 +57,7 @@ def test_a_cluster_gives_the_local_rows_and_its_loss_is_plain(
 
 
 def test_an_unreachable_scheduler(study, tmp_path, monkeypatch):
-    monkeypatch.setattr("disyunta.study.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("disyunta.support.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:  # bound, so that nothing else takes the port, but not listening
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
