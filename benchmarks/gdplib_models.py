@@ -1,7 +1,7 @@
-"""The models of gdplib: which build and import, and what ``solve`` reaches beside SCIP.
+"""The models of gdplib: which build and import. ``benchmarks.large`` solves those that it saves.
 
 gdplib 20.6.2 installs without its data files, so this runs from its source archive, which pip
-fetches into FOLDER on first use. SCIP gets Pyomo's big-M form of the original model.
+fetches into FOLDER on first use.
 """
 
 import argparse
@@ -22,15 +22,13 @@ from pyomo.core.base.boolean_var import BooleanVarData
 
 import disyunta
 from disyunta.model.problem import freeze
-from disyunta.solver.exact import scip
-from disyunta.solver.exact.limits import Clock, Request
 
 RELEASE = "gdplib-20.6.2"
 PACKAGES = (
     "pyomo_examples", "logical", "mod_hens", "modprodnet", "gdp_col", "syngas", "biofuel",
     "stranded_gas",
 )  # fmt: skip
-HEADER = ("model", "imports", "variables", "disjunctions", "sense", "`solve`", "SCIP")
+HEADER = ("model", "imports", "variables", "disjunctions", "sense")
 
 
 def fetch(folder: Path) -> Path:
@@ -77,27 +75,6 @@ def build(package: Any, function: Callable[..., Any]) -> Any:
         return function()
 
 
-def by_scip(model: Any, seconds: float) -> str:
-    try:
-        pyo.TransformationFactory("gdp.bigm").apply_to(model)
-    except Exception as error:
-        return f"no big-M form: {first_words(error)}"
-    outcome = scip.run(model, Request(Clock(seconds)))
-    if outcome.values is None:
-        return "infeasible" if outcome.ending == "infeasible" else "no point"
-    for var, value in outcome.values.items():
-        var.set_value(value, skip_validation=True)
-    objective = pyo.value(next(model.component_data_objects(pyo.Objective, active=True)))
-    return f"{objective:.7g}" + " (proven)" * (outcome.ending == "optimal")
-
-
-def by_solve(problem: disyunta.Problem, seconds: float) -> str:
-    result = disyunta.solve(problem, seed=1, time_limit=seconds)
-    if not result.feasible:
-        return "infeasible" if result.status == "infeasible" else "no point"
-    return f"{result.objective:.7g}"
-
-
 def first_words(error: Exception) -> str:
     return str(error).strip('"').splitlines()[0][:70].replace("|", "/")
 
@@ -117,15 +94,12 @@ def measure(name: str, builder: Callable[[], Any], options: argparse.Namespace) 
     frozen = freeze(problem)
     cells = ["yes", f"{len(frozen.variables):,}", f"{len(frozen.disjunctions):,}"]
     cells.append("max" if frozen.maximize else "min")
-    if options.seconds:
-        cells += [by_solve(problem, options.seconds), by_scip(model, options.seconds)]
     return cells
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", default=Path("build/gdplib"))
-    parser.add_argument("--seconds", type=float, default=10, help="for each solver; 0 for none")
     parser.add_argument("--only", nargs="+", metavar="MODEL", help="just these models")
     parser.add_argument("--save", type=Path, metavar="DIR", help="keep the problem files here")
     options = parser.parse_args()

@@ -4,6 +4,7 @@ An optimum often lies on the threshold of an ``Expr_if``, where the solver's tol
 bit would have Pyomo take the other value.
 """
 
+import math
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
@@ -40,6 +41,10 @@ def _move(values: Any, relation: Any, truth: bool) -> None:
 
 def _neighbours(value: float) -> Iterator[float]:
     """Yield numbers that differ from ``value`` in ever earlier digits, up to the tolerance."""
+    above = below = value
+    for _ in range(8):
+        yield (above := math.nextafter(above, math.inf))
+        yield (below := math.nextafter(below, -math.inf))
     for digits in range(15, 5, -1):
         yield float(f"{value:.{digits}e}")
         yield value * (1 + 10.0**-digits)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from time import perf_counter
 
+from disyunta.errors import InputError
 from disyunta.model.frozen import Model
-from disyunta.model.logic import Contradiction
 from disyunta.model.tree import Logic, connect
 from disyunta.solver.budget import Limits
 from disyunta.solver.result import SolveResult
@@ -32,7 +32,7 @@ def run_keeping(
                 options._replace(start=near, certify=False),
                 _share(limits, 1 / (count - len(found)), spent),
             )
-        except Contradiction:  # no selection is left
+        except InputError:  # no selection is left, or too few evaluations to check a point
             break
         spent += last.evaluations
         found += [last] * last.feasible

@@ -69,7 +69,7 @@ def test_a_linear_optimum_is_proven_with_no_extra_and_one_seed_gives_one_answer(
 def test_a_missing_solver_is_one_line_of_advice(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
     with pytest.warns(UserWarning, match=r'SCIP.* would help.*pip install "\.\[solvers\]"') as seen:
-        assert disyunta.solve(generate("unit-commitment", 6, 1), seed=1, time_limit=1).x
+        assert disyunta.solve(generate("unit-commitment", 6, 1), seed=1, max_evaluations=300).x
     assert len(seen) == 1
 
 

@@ -15,6 +15,7 @@ from disyunta.solver.program.program import ALWAYS, TRUE, Solution
 from disyunta.solver.propagation.domain import Domain
 
 _CLEAN = 1e-11
+_SMALL = 5000
 
 
 def completed(
@@ -56,6 +57,8 @@ def adopt(
     if objective >= incumbent.best:
         return None
     is_clean = matrix.excess(values)[matrix.in_force(status)].max() <= _CLEAN
+    if not program.atoms and program.size < _SMALL:  # an M's rounding would give 54.99999999999999
+        is_clean = False
     if (is_clean or trusted) and (solution := incumbent.accept(values, chosen, inf)):
         return solution
     offered = incumbent.offered
