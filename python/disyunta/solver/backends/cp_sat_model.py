@@ -162,9 +162,9 @@ class Model:
         choices = [(k, d, self._literals[k]) for d in self.open for k in spans[d]]
         return np.array(choices, dtype=np.int64).reshape(-1, 3).T
 
-    def objective(self, cutoff: int | None) -> str:
-        prices = self._form.objective or {self._true: 0}
-        domain = [] if cutoff is None else [_ENDLESS[-LIMIT], cutoff]
+    def objective(self, prices: dict[int, int], cutoff: float) -> str:
+        prices = prices or {self._true: 0}
+        domain = [_ENDLESS[-LIMIT], int(cutoff)] if cutoff < LIMIT else []
         return f"objective{{vars:{list(prices)} coeffs:{list(prices.values())} domain:{domain}}}"
 
     def hint(self, point: Point) -> str:
@@ -174,8 +174,8 @@ class Model:
         values = [*point.values.tolist(), *selected.tolist()]
         return f"solution_hint{{vars:{variables} values:{values}}}"
 
-    def dispatching(self, random: Random) -> str:
-        """Return a search that assigns at random, and then starts whatever can start first."""
+    def dispatching(self, groups: list[list[int]], random: Random) -> str:
+        """Return a search that assigns at random, then in each group starts the earliest first."""
         structure, spans = self._structure, self._form.spans
         choices = [k for d in self.open if d not in structure.escapes for k in spans[d]]
         escapes = [k for d in self.open for k in structure.escapes.get(d, ())]
@@ -185,7 +185,7 @@ class Model:
             ([self._literals[k] for k in choices], "FIRST", "MAX_VALUE"),
             (sorted(ordered - structure.times - set(self._form.objective)), "FIRST", "RANDOM_HALF"),
             ([self._literals[k] for k in escapes], "FIRST", "MAX_VALUE"),
-            (sorted(structure.times), "LOWEST_MIN", "MIN_VALUE"),
+            *((times, "LOWEST_MIN", "MIN_VALUE") for times in groups),
         ]
         return "".join(
             f"search_strategy{{variables:{variables} variable_selection_strategy:CHOOSE_{which}"

@@ -38,9 +38,9 @@ def _by_scip(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
 
 
 def by_cp_sat(channel: Channel, form: IntegerForm, seed: int, is_schedule: bool) -> None:
-    from disyunta.solver.backends import cp_sat
+    from disyunta.solver.backends import cp_sat_search
 
-    cp_sat.Search(channel, form, seed, is_schedule).run()
+    cp_sat_search.Search(channel, form, seed, is_schedule).run()
 
 
 def by_ipopt(channel: Channel, smooth: Smooth, start: Floats) -> Floats:
