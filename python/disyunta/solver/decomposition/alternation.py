@@ -19,6 +19,7 @@ _FEASIBLE, _NEARLY = 1e-8, 1e-3
 _RADII = (0.03, 0.1, 0.3, 1.0)
 _MILP_WORK = 200_000
 _FIRST_CHOICES = 30  # that the first neighbourhoods reopen
+_HUGE = 100_000  # the coefficients from which it pays to keep at rest the columns that are
 _HEAVY = 15_000  # the coefficients from which a few LPs cost far less than Ipopt
 
 
@@ -86,7 +87,7 @@ class _Alternation:
         """Return a MILP's point, if need be one that breaks the stand-ins for the atoms."""
         milp = without(milp, self.binary, self.recent)
         for each in (milp, elastic(milp, self.master.height)):
-            fixed = rounded(self.channel, each, self.rng)
+            fixed = rounded(self.channel, each, self.rng, thrifty=self.steps % 2 == 0)
             if fixed and (point := self._solve(fixed)[0]) is not None:
                 return point
             if self.steps > 1 and (point := self._solve(each)[0]) is not None:
@@ -98,6 +99,10 @@ class _Alternation:
         rng, x, share = self.rng, self.x, self.shares[k]
         used = nearest_first(self.smooth, self.binary[np.abs(x[self.binary]) > 0.5], rng)
         kept = used[max(round(share * len(used)), 3) :]
+        if len(milp.entries.row) > _HUGE and (self.steps == 2 or rng.random() < 0.5):
+            unused = x <= milp.lower + 1e-9
+            unused[self.binary] = False
+            milp.upper[unused], kept = milp.lower[unused], kept[:0]
         barred = self.failures > 1 and rng.random() < share**4
         if barred:
             milp = without(milp, self.binary, [x, *self.recent])

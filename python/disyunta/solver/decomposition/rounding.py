@@ -1,6 +1,7 @@
 """A dive through LPs, which settles the binaries of a MILP long before HiGHS has left its root."""
 
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,67 +12,139 @@ from disyunta.solver.program.sparse import sums
 from disyunta.solver.workers.channel import Channel
 
 _WHOLE = 1e-9
+_DEAD_ENDS = 60
+_WARM_PIVOTS = 1000  # beyond which it is quicker to begin again, with presolve
 
 
-def rounded(channel: Channel, milp: Minlp, rng: np.random.Generator) -> Minlp | None:
-    """Return ``milp`` with its binaries fixed and its LP still feasible, or None at a dead end."""
-    dive = _Dive(channel, milp)
-    binary = np.flatnonzero(milp.whole & (milp.upper - milp.lower == 1))
-    x, most = dive.solve()[1], len(binary)
-    while x is not None and channel.tick(0):
-        split = binary[np.abs(x - np.round(x))[binary] > _WHOLE]
-        if not len(split):
-            lower, upper = milp.lower.copy(), milp.upper.copy()
-            lower[binary] = upper[binary] = np.round(x[binary])
-            return milp._replace(lower=lower, upper=upper)
-        harm = dive.harm(x)[split] * rng.uniform(1, 2, len(split))
-        order = split[np.lexsort((milp.upper[split] - x[split], harm))]
-        if len(batch := order[: min(most, int((harm == 0).sum()))]) > 1:
-            if (found := dive.trying(batch, milp.upper[batch])[1]) is None:
-                dive.limit(batch, milp.lower[batch], milp.upper[batch])
-                most = len(batch) // 3
-            else:
-                x, most = found, 2 * most
-            continue
-        one = order[:1]
-        down, below = dive.trying(one, milp.lower[one])
-        up, x = dive.trying(one, milp.upper[one])
-        if down < up and (harm.min() > 0 or x is None):
-            dive.limit(one, milp.lower[one], milp.lower[one])
-            x = below
-        most += 1
-    return None
+def rounded(
+    channel: Channel, milp: Minlp, rng: np.random.Generator, *, thrifty: bool
+) -> Minlp | None:
+    """Return ``milp`` with its binaries fixed and its LP still feasible, if the dive gets there.
+
+    A ``thrifty`` dive takes what is nearest and cheapest, which under a weak big M closes all that
+    it can until too little is left. The other kind takes what shuts the least.
+    """
+    return _Dive(channel, milp, rng, thrifty).run()
+
+
+class _Node(NamedTuple):
+    """The bounds of the binaries, how many may be raised at once, and the LP's answer if known."""
+
+    lower: Floats
+    upper: Floats
+    most: int
+    value: float = -inf
+    x: Floats | None = None
+
+    def fixing(self, places: Indices, *, up: bool) -> "_Node":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[places] = upper[places] = (upper if up else lower)[places]
+        return _Node(lower, upper, self.most + len(places))
 
 
 class _Dive:
-    def __init__(self, channel: Channel, milp: Minlp) -> None:
-        self._channel, self._milp = channel, milp
-        self._solver = highs.create(milp.prices, milp.lower, milp.upper)
-        self._taken = highs.add_matrix(self._solver, milp.entries, milp.row_lower, milp.row_upper)
-        row, column, _ = milp.entries
-        self._mixed = np.bincount(row, milp.upper[column] - milp.lower[column] != 1)[row] > 0
+    def __init__(
+        self, channel: Channel, milp: Minlp, rng: np.random.Generator, thrifty: bool
+    ) -> None:
+        self._channel, self._milp, self._rng, self._thrifty = channel, milp, rng, thrifty
+        self._solver = highs.create(
+            milp.prices, milp.lower, milp.upper, simplex_dual_edge_weight_strategy=1
+        )
+        self._binary = np.flatnonzero(milp.whole & (milp.upper - milp.lower == 1)).astype(np.int32)
+        self._blamed = -1
+        """The last binary that could take neither value, which goes first from then on."""
+        row, column, value = milp.entries
+        self._mixed = sums(row, (~milp.whole | (milp.upper - milp.lower > 1))[column])[row] > 0
+        least = sums(row, np.fmin(value * milp.lower[column], value * milp.upper[column]))[row]
+        forcing = self._mixed & (value > 0) & (least + value >= milp.row_upper[row] - 1e-9)
+        self._shut = sums(column, forcing * np.bincount(row)[row], len(milp.lower))
+        """How many columns each binary forces to a bound when it is raised."""
+        odd = sums(row, self._mixed | (value != 1), len(milp.switch)) + thrifty
+        self._choices = np.flatnonzero((odd == 0) & (milp.row_lower == 1) & (milp.row_upper == 1))
+        """The rows that choose one of some binaries, while taking the widest has not failed."""
 
-    def solve(self) -> tuple[float, Floats | None]:
+    def run(self) -> Minlp | None:
+        milp, binary, dead_ends = self._milp, self._binary, 0
+        if not highs.add_matrix(self._solver, milp.entries, milp.row_lower, milp.row_upper):
+            return None
+        stack = [_Node(milp.lower[binary], milp.upper[binary], len(binary))]
+        while stack and dead_ends < _DEAD_ENDS and self._channel.tick(0):
+            if (node := self._solved(stack.pop())).x is None:
+                dead_ends += 1
+            elif children := self._children(node, node.x):
+                stack += reversed(children)
+            else:
+                lower, upper = milp.lower.copy(), milp.upper.copy()
+                lower[binary] = upper[binary] = np.round(node.x[binary])
+                return milp._replace(lower=lower, upper=upper)
+        return None
+
+    def _widest(self, split: Indices) -> Indices:
+        """Return the binary that shuts the least, of each split choice in which that differs."""
+        row, column, _ = self._milp.entries
+        rows = np.intersect1d(row[np.isin(column, self._binary[split])], self._choices)
+        inside = np.isin(row, rows) & np.isin(column, self._binary)
+        row, column = row[inside], column[inside]
+        column = column[np.lexsort((self._rng.random(len(row)), self._shut[column], row))]
+        _, firsts, counts = np.unique(row, return_index=True, return_counts=True)
+        best, worst = column[firsts], column[firsts + counts - 1]
+        return np.searchsorted(self._binary, best[self._shut[best] < self._shut[worst]])
+
+    def _children(self, node: _Node, x: Floats) -> list[_Node]:
+        """Raise together the binaries that break no row, or else branch on one."""
+        levels = x[self._binary]
+        split = np.flatnonzero(
+            (np.abs(levels - np.round(levels)) > _WHOLE) & (node.lower < node.upper)
+        )
+        if not len(split):
+            return []
+        if len(wide := self._widest(split)):
+            if (child := self._solved(node.fixing(wide, up=True))).x is not None:
+                return [child]
+            self._choices = self._choices[:0]
+        harm = self._harm(x)[self._binary[split]]
+        rise, luck = (node.upper - levels)[split], self._rng.random(len(split))
+        shut = self._shut[self._binary[split]]
+        order = split[
+            np.lexsort((rise, harm * (1 + luck)) if self._thrifty else (luck, shut, harm > 0))
+        ]
+        if blamed := self._blamed in split:
+            order = np.array([self._blamed])
+        elif (count := min(node.most, int((harm == 0).sum()))) > 1:
+            child = self._solved(node.fixing(order[:count], up=True))
+            return [node._replace(most=count // 3) if child.x is None else child]
+        up, down = self._solved(node.fixing(order[:1], up=True)), node.fixing(order[:1], up=False)
+        if up.x is not None and harm.min() == 0 and not blamed:
+            return [up]
+        if up.x is None or self._thrifty:
+            down = self._solved(down)
+            if up.x is None and down.x is None:
+                self._blamed = order[0]
+            return sorted([up, down], key=lambda child: child.value)
+        return [up, down]
+
+    def _solved(self, node: _Node) -> _Node:
         solver, milp = self._solver, self._milp
-        status = highs.run(solver, self._channel.seconds_left) if self._taken else None
-        size = len(milp.lower) + len(milp.switch)
-        self._channel.tick(highs.work(solver, size) + len(milp.entries.row) / 20)
+        if node.value > -inf:
+            return node
+        solver.changeColsBounds(len(self._binary), self._binary, node.lower, node.upper)
+        for pivots in (_WARM_PIVOTS if solver.getBasis().valid else 2**30, 2**30):
+            solver.setOptionValue("simplex_iteration_limit", pivots)
+            status = highs.run(solver, self._channel.seconds_left)
+            size = len(milp.lower) + len(milp.switch)
+            self._channel.tick(2 * highs.work(solver, size) + len(milp.entries.row) / 20)
+            if highs.pivots(solver) < pivots:
+                break
+            solver.clearSolver()
         if status != highs.OPTIMAL:
-            return inf, None
+            return node._replace(value=inf)
         x = np.array(solver.getSolution().col_value)
-        return float(milp.prices @ x), x
+        return node._replace(value=float(milp.prices @ x), x=x)
 
-    def limit(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        self._solver.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
-
-    def trying(self, columns: Indices, values: Floats) -> tuple[float, Floats | None]:
-        self.limit(columns, values, values)
-        return self.solve()
-
-    def harm(self, x: Floats) -> Floats:
+    def _harm(self, x: Floats) -> Floats:
         """Return how far raising each binary would break the rows that are more than logic."""
         milp, (row, column, value) = self._milp, self._milp.entries
         step = value * np.where(milp.whole, np.ceil(x) - x, 0.0)[column]
         level = milp.entries.times(x, len(milp.switch))[row] + step
         gaps = np.maximum(level - milp.row_upper[row], milp.row_lower[row] - level)
-        return sums(column, np.where(self._mixed & (gaps > 1e-7), gaps / abs(value), 0), len(x))
+        return sums(column, np.where(self._mixed & (gaps > 1e-7), gaps, 0), len(x))
