@@ -21,6 +21,7 @@ from disyunta.solver.rng import Rng
 from disyunta.solver.search.scheduler import Scheduler, Subsolver
 from disyunta.solver.subsolvers.branch_and_bound import BranchAndBound
 from disyunta.solver.subsolvers.cp_sat import CpSat
+from disyunta.solver.subsolvers.crossing import Crossing
 from disyunta.solver.subsolvers.decomposition import Decomposition
 from disyunta.solver.subsolvers.evolution import Evolution
 from disyunta.solver.subsolvers.other_seed import OtherSeed
@@ -46,6 +47,7 @@ def search(propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
 def _specialists(propagator: Propagator, local: LocalSolver, pool: Pool) -> Iterator[Subsolver]:
     """Yield those that take the whole problem. One job runs each."""
     if not local.program.atoms:
+        yield Crossing(propagator, local, pool)
         yield CpSat(propagator.clauses, local, pool)
     elif not local.program.has_functions:
         yield Decomposition(propagator, local, pool)
