@@ -16,6 +16,7 @@ import pytest
 import disyunta
 from benchmarks.generators import generate
 from benchmarks.large import site_location
+from disyunta.solver.backends import tasks
 from solver.test_limits import market_split, simulation
 
 CIRCLES = Path(__file__).parents[3] / "benchmarks" / "problems" / "three-circles.toml"
@@ -67,8 +68,9 @@ def test_a_linear_optimum_is_proven_with_no_extra_and_one_seed_gives_one_answer(
 
 
 def test_a_missing_solver_is_one_line_of_advice(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyscipopt", None)
-    with pytest.warns(UserWarning, match=r'SCIP.* would help.*pip install "\.\[solvers\]"') as seen:
+    for package in tasks.PACKAGES.values():
+        monkeypatch.setitem(sys.modules, package, None)
+    with pytest.warns(UserWarning, match=r'would help.*pip install "\.\[solvers\]"') as seen:
         assert disyunta.solve(generate("unit-commitment", 6, 1), seed=1, max_evaluations=300).x
     assert len(seen) == 1
 
