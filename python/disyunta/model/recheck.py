@@ -70,6 +70,7 @@ def recheck(
                 worst = max(worst, amount := _violation(row, measure))
                 if amount > TOLERANCE:
                     violations.append(Violation(owner + row_text(row), amount))
+        measure = Measurer(model, x, Magnitudes((), {}))
         for term in (model.objective, *(disjunct.cost for disjunct in selected)):
             value, its_size, _, bulk = measure(term)
             objective, size = objective + value, max(size, its_size, _ROUNDING * bulk)

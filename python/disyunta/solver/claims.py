@@ -48,8 +48,9 @@ class Claims:
         variable = min(abs(objective), abs(objective - self._constant))
         verdicts = [(False, False, -inf, inf)]
         for bound, finished in self._claims.values():
-            # Where terms cancel, an objective of about 0 is known only so well.
-            least = 1e-2 * terms + 1e-6 if finished else 1e-5 * terms
+            # An objective of about 0 has no size of its own, so its terms or its unit stand in.
+            least = min((1e-2 if finished else 1e-5) * terms, 1e-2)
+            least += 1e-6 * (finished and abs(objective) < 1e-13)
             size = max(abs(objective), least, 1e-300)
             distance = max(objective - bound, 0.0)
             if bound - objective <= GAP * size:
@@ -59,6 +60,5 @@ class Claims:
         final, near, bound, gap = max(verdicts)
         if bound == -inf:
             return Judgement("feasible")
-        # An objective of 0 has no size of its own to measure the gap by.
         gap = gap if objective or near else 1.0
         return Judgement("optimal" if near else "feasible", bound / self._factor + 0.0, gap, final)

@@ -18,6 +18,7 @@ from disyunta.solver.program.program import RUNAWAY, TOLERANCE, Solution
 from disyunta.solver.result import SolveResult
 
 TARGET_ALLOWANCE = 1e-7
+_FAR = 1e6
 
 
 class Incumbent:
@@ -74,6 +75,12 @@ class Incumbent:
             return -inf
         target = self.factor * self.budget.limits.target
         return target + TARGET_ALLOWANCE * (abs(target) or min(self.program.scale, 1))
+
+    def better_sizes(self) -> list[float]:
+        """Return the variables' sizes at the best point, if it is far beyond the estimated ones."""
+        x = self.point_of(self.solution.values, ()).x if self.solution else []
+        pairs = list(zip(map(abs, x), self.program.magnitudes, strict=False))
+        return [max(pair) for pair in pairs] if any(a > _FAR * size for a, size in pairs) else []
 
     def point_of(self, values: Floats, selection: tuple[int, ...]) -> Point:
         """Drop the solver's own columns and choices, and put the rest in the user's units."""

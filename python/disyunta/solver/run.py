@@ -1,8 +1,10 @@
 """One run of a method on a model: what every method begins and ends with."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from math import inf
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +28,7 @@ from disyunta.solver.result import SolveResult
 from disyunta.solver.rng import Rng
 from disyunta.solver.search.feasibility import approach, valid_selection
 from disyunta.solver.search.warm_start import begin_from
-from disyunta.solver.start import Start
+from disyunta.solver.start import Start, read_start
 from disyunta.solver.workers.pool import Pool
 
 _CLOSEST_TRIES = 6
@@ -41,6 +43,8 @@ class Options(NamedTuple):
     start: Start | None = None
     jobs: int | None = None
     scheduler: str | None = None
+    sizes: Sequence[float] = ()
+    """The variables' sizes, where a point has shown them."""
 
 
 def run(model: Model, options: Options, limits: Limits) -> tuple[SolveResult, list[str]]:
@@ -50,7 +54,7 @@ def run(model: Model, options: Options, limits: Limits) -> tuple[SolveResult, li
         limits = limits._replace(time_limit=spare or None, patient=False)
     budget = Budget(model, limits)
     with np.errstate(all="ignore"), highs.own_scheduler():
-        matrix = scale(Matrix(lower_model(model, budget.call)))
+        matrix = scale(Matrix(lower_model(model, budget.call)), options.sizes)
         if options.certify or options.method != "hybrid":
             _require_solver(matrix.program)
         budget.reserve_recheck()
@@ -67,11 +71,36 @@ def run(model: Model, options: Options, limits: Limits) -> tuple[SolveResult, li
             result = incumbent.result(stopped)
         else:
             result = methods.exact()
+    wants_proof = options.certify or options.method != "hybrid"
+    if wants_proof and result.stopped == "converged" and result.feasible:
+        sizes = incumbent.better_sizes()
+        if sizes and not options.sizes:
+            return _again(model, options._replace(sizes=sizes), result, budget.seconds_left)
+        if not incumbent.notes:
+            incumbent.notes.append("the answer has no proof: the solver's tolerances leave a gap")
     if incumbent.missing and result.stopped not in ("proof", "target"):
         solvers = " and ".join(dict.fromkeys(incumbent.missing))
         advice = 'in the source folder, run pip install ".[solvers]"'
         incumbent.notes.append(f"{solvers} would help on this problem: {advice}")
     return result, incumbent.notes
+
+
+def _again(
+    model: Model, options: Options, first: SolveResult, seconds: float
+) -> tuple[SolveResult, list[str]]:
+    """Try for a proof once more, from the first result's point."""
+    method = "bigm" if options.certify else options.method
+    options = options._replace(method=method, certify=False, start=read_start(model, first))
+    second, notes = run(model, options, Limits(perf_counter(), seconds if seconds < inf else None))
+    if not second.feasible:
+        return first, notes
+    return replace(
+        second,
+        method=first.method,
+        evaluations=first.evaluations,
+        seconds=first.seconds + second.seconds,
+        found_by=first.found_by if second.x == first.x else second.found_by,
+    ), notes
 
 
 def _require_solver(program: Program) -> None:

@@ -90,3 +90,43 @@ def test_no_tolerance_swallows_a_constant():
     built.minimize(a)
     built.constrain(2 * a == 2 * b + 1)
     assert disyunta.solve(built, seed=1).status == "infeasible"
+
+
+def queue_at(epoch):
+    built, lengths = disyunta.Problem(), [0.5, 30, 7]
+    starts = [built.continuous(f"start{i}", epoch, epoch + 86400) for i in range(3)]
+    end = built.continuous("end", epoch, epoch + 9e4)
+    built.minimize(end - epoch)
+    for i, start in enumerate(starts):
+        built.constrain(end >= start + lengths[i])
+        for j in range(i):
+            order = built.disjunction(f"order{i}{j}")
+            order.disjunct(f"first{i}{j}", start + lengths[i] <= starts[j])
+            order.disjunct(f"second{i}{j}", starts[j] + lengths[j] <= start)
+    return built
+
+
+HILL = "x^2/2 + 0.6*y^2 - x*y - y"
+MISLEADING = {
+    "timestamps": (queue_at(1.7e9), 37.5),
+    "a penalty": (
+        problem(
+            "1e9*z + 1e-3*x",
+            {"x": (0, 1), "z": (0, 1e9)},
+            {"a": (["x >= 0.9"], 0), "b": (["x <= 0.6"], 1e-4)},
+            rows=["x + z >= 0.5"],
+        ),
+        6e-4,
+    ),
+    "a margin": (stated(HILL, ["x >= y + 1e-7"], x=(0, 100), y=(0, 100)), -2.5),
+    "an epsilon": (stated(HILL, ["x >= 1e-7", "y >= 1e-7"], x=(0, 100), y=(0, 100)), -2.5),
+}
+
+
+@pytest.mark.parametrize("options", [{"method": "bigm"}, {"certify": True}], ids=str)
+@pytest.mark.parametrize("name", MISLEADING)
+def test_misleading_sizes_hide_no_gap(name, options):
+    built, optimum = MISLEADING[name]
+    result = disyunta.solve(built, seed=1, **options)
+    assert result.status == "optimal"
+    assert [result.objective, result.bound] == pytest.approx([optimum] * 2, rel=1e-5)

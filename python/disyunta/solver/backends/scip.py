@@ -11,7 +11,7 @@ from pyscipopt.scip import buildGenExprObj
 
 from disyunta.model.arithmetic import Floats
 from disyunta.solver.program import operations as ops
-from disyunta.solver.program.minlp import SOLVER_GAP, Minlp, Settings, Verdict
+from disyunta.solver.program.minlp import Minlp, Settings, Verdict
 from disyunta.solver.program.program import ALWAYS, ENDLESS, Affine, Atom
 from disyunta.solver.workers.channel import Channel
 
@@ -68,7 +68,7 @@ def _parameters(settings: Settings, seconds: float) -> dict[str, object]:
         "misc/allowweakdualreds": False,
         "presolving/maxrounds": -1 if settings.presolve else 0,
         "randomization/randomseedshift": settings.seed % 2**30,
-        "limits/gap": SOLVER_GAP,
+        "limits/gap": settings.gap,
         "limits/absgap": settings.tolerance / 10,
         "limits/time": min(seconds, 1e20),
         "limits/totalnodes": settings.most_nodes or -1,

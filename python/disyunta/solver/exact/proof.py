@@ -13,7 +13,7 @@ from disyunta.solver.exact.reformulation import WIDE, Reformulation
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt
 from disyunta.solver.program.minlp import Minlp, Settings, Verdict
-from disyunta.solver.program.program import Solution
+from disyunta.solver.program.program import ENDLESS, Solution
 from disyunta.solver.program.scaling import price_scale
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.workers.pool import Pool, Runner
@@ -56,10 +56,12 @@ class Proof:
                 yield from self._run(minlp, settings._replace(first_point=True), None)
                 minlp = self._reformulate(WIDE)
             yield from self._decide(minlp, settings)
+            if self._incumbent.better_sizes():  # more care would not make up for the scaling
+                return
             for wide in (WIDE, _NARROW):
                 if not (self.obstacle and self._incumbent.solution):
                     minlp = self._reformulate(wide, magnify=True)
-                    yield from self._decide(minlp, settings._replace(strict=True))
+                    yield from self._decide(minlp, settings._replace(strict=True, gap=1e-14))
             if self._program.steps:
                 yield from self._run(self._reformulate(WIDE, step_gap=_STEP_MARGIN), settings, None)
         finally:
@@ -97,7 +99,9 @@ class Proof:
         if verdict.ending == "unbounded":
             if self._incumbent.solution is None:
                 yield from self._run(minlp._replace(prices=0 * minlp.prices), settings, None)
-            if self._incumbent.solution and not self._has_obstacle(lost_only=True):
+            variables = self._incumbent.model.variables
+            is_open = any(max(-each.lower, each.upper) > ENDLESS for each in variables)
+            if is_open and self._incumbent.solution and not self._has_obstacle(lost_only=True):
                 raise Stop("unbounded")
         else:
             self._claim(source, verdict, settings)

@@ -15,6 +15,7 @@ from disyunta.model.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.matrix import Matrix
 
+_MODEST = 1e4
 _MOST_WORK = 3e7  # waves times entries
 
 
@@ -36,6 +37,15 @@ def _medians(groups: Indices, values: Floats) -> tuple[Indices, Floats]:
     return found, np.clip(0.0, ranked[starts + (counts - 1) // 2], ranked[starts + counts // 2])
 
 
+def _without_margins(matrix: Matrix, constants: Floats) -> Floats:
+    """Drop the epsilon of ``x >= y + 1e-7``, where the bounds are too modest to be stand-ins."""
+    program, (row, column, value) = matrix.program, matrix.entries
+    reach = np.maximum(np.negative(program.lower), program.upper)[column]
+    terms = np.where(reach <= _MODEST, value * reach, nan)
+    rising, falling = (np.bincount(row, np.maximum(s * terms, 0), matrix.height) for s in (1, -1))
+    return np.where(constants < 1e-5 * np.minimum(rising, falling), 0.0, constants)
+
+
 class _Waves:
     """Sizes are logarithms, NaN while unknown. A *form* is a row, or an atom's argument."""
 
@@ -53,7 +63,7 @@ class _Waves:
         self.curved = np.zeros(program.width, dtype=bool)
 
         ends = np.abs([matrix.lower, matrix.upper])
-        constants = np.where(ends < inf, ends, 0.0).max(axis=0).tolist()
+        constants = _without_margins(matrix, np.where(ends < inf, ends, 0.0).max(axis=0)).tolist()
         args, links = [], []  # a link is (atom, form, power): its size is that of a product
         for atom in program.atoms.values():
             operation = atom.operation

@@ -4,6 +4,7 @@ Every factor is a power of two, so no digit is lost. What is of a moderate size 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
@@ -21,9 +22,12 @@ _SPREAD = 1e4  # how far a sum's unit may fall below its largest term, for the s
 _LEAST_PRICE, _MOST_PRICE = 1e-4, 1e10
 
 
-def scale(matrix: Matrix) -> Matrix:
-    """Return the Matrix of the scaled Program, which has the same columns and rows."""
-    program = _Scaling(matrix).program
+def scale(matrix: Matrix, sizes: Sequence[float] = ()) -> Matrix:
+    """Return the Matrix of the scaled Program, which has the same columns and rows.
+
+    The variables' ``sizes`` are estimated unless given.
+    """
+    program = _Scaling(matrix, list(sizes) or magnitudes.estimate(matrix).tolist()).program
     if program != matrix.program:
         return Matrix(program)
     matrix.program.magnitudes = program.magnitudes
@@ -55,9 +59,8 @@ def _unit(size: float, moderate: tuple[float, float] = (1.0, 1.0)) -> float:
 class _Scaling:
     """A column's old value is its offset plus its unit times its new one."""
 
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, sizes: list[float]) -> None:
         self.old = old = matrix.program
-        sizes = magnitudes.estimate(matrix).tolist()
         self.units, self.offsets = [1.0] * old.width, [0.0] * old.width
         self.sizes = [1.0] * old.width
         """What each column is likely to be, in its new unit."""
