@@ -57,7 +57,7 @@ class _Dive:
         self._mixed = sums(row, (~milp.whole | (milp.upper - milp.lower > 1))[column])[row] > 0
         least = sums(row, np.fmin(value * milp.lower[column], value * milp.upper[column]))[row]
         forcing = self._mixed & (value > 0) & (least + value >= milp.row_upper[row] - 1e-9)
-        self._shut = sums(column, forcing * np.bincount(row)[row], len(milp.lower))
+        self._shut = sums(column, forcing * sums(row, self._mixed)[row], len(milp.lower))
         """How many columns each binary forces to a bound when it is raised."""
         odd = sums(row, self._mixed | (value != 1), len(milp.switch)) + thrifty
         self._choices = np.flatnonzero((odd == 0) & (milp.row_lower == 1) & (milp.row_upper == 1))
