@@ -82,3 +82,11 @@ def test_the_command_takes_its_own_json_as_a_start(cli, tmp_path):
     assert "alternatives" in cli("solve", path, "--keep", 2).out
     saved.write_text("{")
     assert "not JSON" in cli("solve", path, "--start", saved).err
+
+
+def test_an_array_of_variables_starts_from_an_array():
+    problem = Problem()
+    x = problem.continuous("x", 0, 9, shape=(2, 2))
+    problem.minimize(x.sum())
+    result = disyunta.solve(problem, start={"x": [[1, 2], [3, 40]]}, callback=lambda _: True)
+    assert result[x].tolist() == [[1, 2], [3, 9]]
