@@ -123,6 +123,7 @@ BOX = {"x": (0, 5), "y": (0, 5), "z": (0, 5)}
         problem("max(x - y, 1 + y - z)", BOX),
         problem("x - y", {"x": (0, 5), "y": (0, inf)}, rows=["y >= x + 1"]),
         problem("z - x", BOX | {"z": (0, 3)}, rows=["z == x + 2*y", "x == y"]),
+        problem("x + y", {"x": (1e-9, 2e-9), "y": (0, 1e18)}, rows=["x + 1e12 <= y"]),
         problem("x", BOX, rows=["x >= y + 2^0.5", "y >= z + 3^0.5", "z >= 1"]),
     ],
 )

@@ -9,8 +9,9 @@ from ortools.sat.python import cp_model_helper as sat
 
 from disyunta.model.arithmetic import Indices
 
-WORK_OF_A_SECOND = 6e6  # of deterministic time
+WORK_OF_A_SECOND = 8e6  # of deterministic time
 _WORK_OF_A_CHARACTER, _WORK_OF_A_CALL = 0.2, 1000
+_MOST_SOLUTIONS = 500  # it may creep down a fine grid, which takes no deterministic time
 
 _ALWAYS = "num_workers:1 catch_sigint_signal:false "
 _NO_LP = "linearization_level:0 symmetry_level:0 cp_model_probing_level:0 "
@@ -47,10 +48,13 @@ class Outcome(NamedTuple):
 class _Listener(sat.SolutionCallback):
     def __init__(self, take: Callable[[Indices], object]) -> None:
         super().__init__()
-        self._take = take
+        self._take, self._count = take, 0
 
     def OnSolutionCallback(self) -> None:
         self._take(_solution(self.Response()))
+        self._count += 1
+        if self._count >= _MOST_SOLUTIONS:
+            self.StopSearch()
 
 
 def _solution(response: Any) -> Indices:

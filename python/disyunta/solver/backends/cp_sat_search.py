@@ -87,7 +87,7 @@ class Search:
         """Build schedules without search: in order of time and, for a sum of delays, job by job."""
         self._dispatch([sorted(self._structure.times)])
         self._report()
-        if self._form.machines and self._goes_on():  # their loads are often a tight bound
+        if self._goes_on():  # the load of a machine is often a tight bound
             self._solve_whole(Way.BOUND, _PART)
         jobs, least, end = self._structure.jobs(), inf, self._work + _ORDERING
         while self._is_sum and self._point and self._work < end and self._goes_on():

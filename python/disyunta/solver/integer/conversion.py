@@ -8,6 +8,7 @@ also covers a convex cost of a column or a difference, as if each of its bends w
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from math import inf
 
@@ -21,6 +22,7 @@ from disyunta.solver.propagation.clauses import Clauses
 
 _WIDEST = 2**42  # of a column, so that sums fit in 64 bits and floats hold every value
 _ROUNDED = 10**6  # the largest of coefficients that have no common step
+_DISCRETE, _FLUID, _TOTAL = range(3)
 
 
 def _down(value: float) -> int:
@@ -29,7 +31,7 @@ def _down(value: float) -> int:
     return round(value) if is_whole(value) else math.floor(value)
 
 
-def _is_difference(coefficients: list[int]) -> bool:
+def _is_difference(coefficients: Sequence[int]) -> bool:
     return len(coefficients) < 2 or (len(coefficients) == 2 and not sum(coefficients))
 
 
@@ -38,7 +40,11 @@ class Conversion:
 
     def __init__(self, program: Program, clauses: Clauses) -> None:
         self._program, self._grid = program, Grid(program)
-        self._whole_numbers = cache(self._in_whole_numbers)
+        self._whole_row = cache(self._as_whole_row)
+        self._roles = [_DISCRETE] * program.width
+        for role, columns in ((_FLUID, self._grid.fluid), (_TOTAL, self._grid.totals)):
+            for column in columns:
+                self._roles[column] = role
         self.steps = np.array(self._grid.steps)
         self.exact = not program.steps  # whose rows leave out a sliver
         self.differences = True
@@ -68,27 +74,35 @@ class Conversion:
         """Return the Program's objective for that of the form."""
         return self._program.objective.constant + whole * self._worth
 
-    def _in_whole_numbers(self, numbers: tuple[float, ...]) -> tuple[float, tuple[int, ...]]:
+    def _whole_numbers(self, numbers: tuple[float, ...]) -> tuple[float, tuple[int, ...]]:
         step = common_step(numbers)
         if step is None or max(map(abs, numbers), default=0) > step * _WIDEST:
             step, self.exact = max(map(abs, numbers)) / _ROUNDED, False
         return step, tuple([round(each / step) for each in numbers])
 
     def _row(self, row: LinearRow) -> IntegerRow:
-        steps, fluid, totals = self._grid.steps, self._grid.fluid, self._grid.totals.keys()
+        steps, roles = self._grid.steps, self._roles
         columns = tuple([j for j, _ in row.terms])
-        step, whole = self._whole_numbers(tuple([a * steps[j] for j, a in row.terms]))
-        lower, upper = row.lower / step, row.upper / step
-        judged = fluid if totals.isdisjoint(columns) else totals
-        own = [a for j, a in zip(columns, whole, strict=True) if j in judged]
-        if own:
+        shape = tuple([(a * steps[j], roles[j]) for j, a in row.terms])
+        return IntegerRow(columns, *self._whole_row(shape, row.lower, row.upper), row.owner)
+
+    def _as_whole_row(
+        self, shape: tuple[tuple[float, int], ...], lower: float, upper: float
+    ) -> tuple[tuple[int, ...], int, int]:
+        """Only the terms with the highest role must be a difference, and none if it is discrete."""
+        step, whole = self._whole_numbers(tuple(a for a, _ in shape))
+        lower, upper = lower / step, upper / step
+        if lower > _WIDEST or upper < -_WIDEST:
+            self.exact = False
+        judged = max([_FLUID, *(role for _, role in shape)])
+        if own := [a for a, (_, role) in zip(whole, shape, strict=True) if role == judged]:
             self.differences = self.differences and _is_difference(own)
             on_grid = (lower == -inf or is_whole(lower)) and (upper == inf or is_whole(upper))
             if not (self.differences and on_grid and abs(own[0]) == 1):
                 self.exact = False
                 if lower == upper:  # an LP mends the point
                     lower = upper = round(lower)
-        return IntegerRow(columns, whole, -_down(-lower), _down(upper), row.owner)
+        return whole, -_down(-lower), _down(upper)
 
     def _listed(self, column: int, values: list[float]) -> list[int]:
         counts = [value / self._grid.steps[column] for value in values]
@@ -100,6 +114,7 @@ class Conversion:
         lower, upper = (np.array(side) / self.steps for side in (program.lower, program.upper))
         for side in (lower, upper) if grid.pushed[1] & grid.fluid else (lower,):
             self.exact &= all(abs(side[j]) == inf or is_whole(side[j]) for j in grid.fluid)
+        self.exact &= bool((lower <= _WIDEST).all() and (upper >= -_WIDEST).all())
         least, most = [-_down(-each) for each in lower.tolist()], list(map(_down, upper.tolist()))
         for column, values in grid.values.items():
             listed = self._listed(column, values)
@@ -114,18 +129,14 @@ class Conversion:
         endless = {j for j in columns if max(-lower[j], upper[j]) > _WIDEST}
         moving = endless | grid.fluid
         gaps, provable = dict.fromkeys(moving, 0), True
-        for row in rows:
-            if moving.isdisjoint(row.columns):
-                continue
-            gap = max(abs(row.lower) % LIMIT, abs(row.upper) % LIMIT)
-            own = []
-            for j, a in zip(row.columns, row.coefficients, strict=True):
-                if j in moving:
-                    own.append(a)
-                else:
-                    gap += abs(a) * max(-lower[j], upper[j])
-            provable = provable and _is_difference(own)
-            for j in row.columns:
+        for its, coefficients, least, most, _ in rows:
+            gap = max(abs(least) % LIMIT, abs(most) % LIMIT)
+            if not moving.issuperset(its):
+                terms = list(zip(its, coefficients, strict=True))
+                gap += sum(abs(a) * max(-lower[j], upper[j]) for j, a in terms if j not in moving)
+                coefficients = tuple(a for j, a in terms if j in moving)
+            provable = provable and _is_difference(coefficients)
+            for j in its:
                 if gaps.get(j, gap) < gap:
                     gaps[j] = gap
         path = sum(gaps.values())
@@ -183,6 +194,7 @@ class Conversion:
             slack = [least >= program.lower[column], most <= program.upper[column]]
             slack[1 - end] |= len(program.objective.terms) == 1  # then it is only a cut-off
             self.exact &= all(slack)
+        self.exact &= max(map(abs, ranges)) < step * LIMIT / 2
         bounds = self._lower[column], self._upper[column]
         for side, reach in ((self._lower, min(ranges) - step), (self._upper, max(ranges) + step)):
             side[column] = min(max(_down(reach / step), bounds[0]), bounds[1])

@@ -16,6 +16,7 @@ from disyunta.solver.program.program import ALWAYS, Solution
 from disyunta.solver.propagation.clauses import Clauses
 from disyunta.solver.search.delegate import Delegate
 from disyunta.solver.workers.pool import Pool, Runner
+from disyunta.support.garbage import in_bulk
 
 _LARGE = 300  # disjunctions that order two columns
 _HEAD_START = 400_000  # the work after which the others have solved most smaller schedules
@@ -46,14 +47,18 @@ class CpSat(Delegate):
         rising, falling = (
             np.bincount(row, wide[column] & (sign * value > 0), matrix.height) for sign in (1, -1)
         )
-        orders = (rising > 0) & (falling > 0) & (rising + falling <= 3) & ~matrix.is_cost
+        lengths = (rising + falling) * ~matrix.is_cost
+        if lengths[lengths > 3].sum() > 0.2 * lengths.sum():  # balances, which need an LP
+            return 0
+        orders = (rising > 0) & (falling > 0) & (lengths <= 3) & ~matrix.is_cost
         owners = matrix.owner[orders & (matrix.lower < matrix.upper) & (matrix.owner != ALWAYS)]
         count = len(set(np.array(program.disjunction_of)[owners].tolist()))
         return count if 4 * count >= len(program.spans) else 0
 
     @cached_property
     def _conversion(self) -> Conversion:
-        return Conversion(self.program, self._clauses)
+        with in_bulk():
+            return Conversion(self.program, self._clauses)
 
     def is_due(self) -> bool:
         work = self.budget.work
@@ -67,10 +72,10 @@ class CpSat(Delegate):
     def turns(self) -> Iterator[None]:
         conversion, budget, is_schedule = self._conversion, self.budget, self._orderings > 0
         budget.spend(3 * self.program.size)
-        if not (conversion.exact or is_schedule) or not self.is_installed(self.name):
+        leads, has_machines = is_schedule and conversion.differences, bool(conversion.form.machines)
+        if not (conversion.exact or leads or has_machines) or not self.is_installed(self.name):
             return
-        leads = is_schedule and conversion.differences
-        self._share = 200.0 if leads else 20.0 if conversion.form.machines else 0.3 + is_schedule
+        self._share = 200.0 if leads else 20.0 if has_machines else 0.3
         # One that takes turns on the search's own core, and one on each spare core.
         places = [False] + [True] * self.pool.spare if leads else [is_schedule]
         runs = [self._run(job, parallel) for job, parallel in enumerate(places)][::-1]
@@ -92,10 +97,9 @@ class CpSat(Delegate):
         """Off an exact grid, the same choices may allow a better point."""
         values = point.values * self._conversion.steps
         selection = point.selection[: len(self.incumbent.model.spans)].tolist()
-        found = adopt(self._local, values, selection)
         if self._conversion.exact:
-            return found
-        return polish(self._local, *completed(self._local.matrix, values, selection)) or found
+            return adopt(self._local, values, selection)
+        return polish(self._local, *completed(self._local.matrix, values, selection))
 
     def _run(self, job: int, parallel: bool) -> Generator[None, None, None]:
         incumbent, conversion = self.incumbent, self._conversion
