@@ -16,7 +16,7 @@ from disyunta.solver.program.smooth import Smooth
 from disyunta.solver.workers.channel import Channel
 
 _FEASIBLE, _NEARLY = 1e-8, 1e-3
-_RADII = (0.03, 0.1, 0.3, 1.0)
+_RADII = (0.03, 0.1, 0.3, 1.0, 1.0)
 _MILP_WORK = 200_000
 _FIRST_CHOICES = 30  # that the first neighbourhoods reopen
 _HUGE = 100_000  # the coefficients from which it pays to keep at rest the columns that are
@@ -45,6 +45,8 @@ class _Alternation:
         is_binary = (smooth.upper - smooth.lower)[self.whole] == 1
         self.binary, self.counts = self.whole[is_binary], self.whole[~is_binary]
         self.recent: deque[Floats] = deque(maxlen=8)
+        self.deep_points: list[Floats] = []
+        self.deep_work, self.deep_failures = 0.0, 1.5
         self.visits: Counter[int] = Counter()
         self.steps = self.failures = 0
         self.merit = np.ones(len(STYLES))
@@ -58,14 +60,50 @@ class _Alternation:
         return float(smooth.prices @ x) if feasible else inf
 
     def step(self) -> None:
-        rng = self.rng
         if (hint := self.channel.take_hint()) is not None:
             x = self.smooth.completed(hint)
             if (value := float(self.smooth.prices @ x)) + 1e-7 * abs(value) < self.best:
                 self.best_x, self.best = self.x, self.value = x, value
-        if self.failures % 12 == 11 and self.best < inf:
+        if self.failures % 16 == 15 and self.best < inf:
             self.x, self.value = self.best_x, self.best
-        first, best = self.steps < len(STYLES), self.best
+        best, began = self.best, self.channel.total
+        if self.failures >= 6 and self.deep_work * self.deep_failures < began - self.deep_work:
+            self._search_deeply()
+            self.deep_work += self.channel.total - began
+            self.deep_failures = 1.0 if self._gained(best) else 2 * self.deep_failures
+        else:
+            self._search_near()
+        self.failures = 0 if self._gained(best) else self.failures + 1
+
+    def _gained(self, before: float) -> bool:
+        return self.best + 1e-4 * abs(self.best) < before
+
+    def _search_deeply(self) -> None:
+        """Reopen every choice, in the MILP that rules out the least."""
+        milp = self.master.at(self.x, "envelope", self.master.cover(self.rng, 0.01), 1.0)
+        milp = without(milp, self.binary, self.deep_points)
+        settings = Settings(int(self.rng.integers(2**30)))
+        point, _ = highs_hasty.solve(self.channel, milp, settings, 1.5 * _MILP_WORK, deep=True)
+        if point is not None:
+            self.deep_points.append(point)
+            x = self._fit(point)
+            self._take(x)
+            if self.smooth.prices @ point < self.best:
+                self._repair(self.smooth.completed(point) if x is None else x)
+
+    def _repair(self, x: Floats) -> None:
+        """Search near a promising point whose choices have turned out infeasible, or dearer."""
+        self.x, self.value = x, self._value(x, _FEASIBLE)
+        for k in (2, 1, 3, 2, 1, 2):
+            if self.value == inf and self.channel.tick(0):
+                milp = self.master.at(self.x, STYLES[k], self.master.cover(self.rng, 0.01), 0.1)
+                if (point := self._choose_again(milp, k)) is not None:
+                    self._take(self._fit(point))
+        if self.value == inf and self.best < inf:
+            self.x, self.value = self.best_x, self.best
+
+    def _search_near(self) -> None:
+        rng, first, best = self.rng, self.steps < len(STYLES), self.best
         k = self.steps if first else rng.choice(len(STYLES), p=self.merit / self.merit.sum())
         radius = 1.0 if self.steps < 2 or self.value == inf else float(rng.choice(_RADII))
         second = self.master.cover(rng, 0.01 if first else rng.choice([0.01, 0.01, 1.0]))
@@ -74,9 +112,7 @@ class _Alternation:
         point = self._choose_again(milp, k) if self.value < inf else self._choose_afresh(milp)
         if point is not None:
             self._take(self._fit(point[: len(self.x)]))
-        gained = self.best + 1e-4 * abs(self.best) < best
-        self.failures = 0 if gained else self.failures + 1
-        self.merit[k] = np.clip(self.merit[k] * (2 if gained else 0.8), 0.3, 4)
+        self.merit[k] = np.clip(self.merit[k] * (2 if self._gained(best) else 0.8), 0.3, 4)
 
     def _solve(self, milp: Minlp, start: Floats | None = None) -> tuple[Floats | None, bool]:
         settings = Settings(int(self.rng.integers(2**30)), start)
@@ -97,7 +133,7 @@ class _Alternation:
     def _choose_again(self, milp: Minlp, k: int) -> Floats | None:
         """Return a MILP's point in a neighbourhood, whose size follows how hard that was."""
         rng, x, share = self.rng, self.x, self.shares[k]
-        used = nearest_first(self.smooth, self.binary[np.abs(x[self.binary]) > 0.5], rng)
+        used = nearest_first(self.smooth, self.binary[(x - milp.lower)[self.binary] > 0.5], rng)
         kept = used[max(round(share * len(used)), 3) :]
         if len(milp.entries.row) > _HUGE and (self.steps == 2 or rng.random() < 0.5):
             unused = x <= milp.lower + 1e-9
@@ -106,6 +142,8 @@ class _Alternation:
         barred = self.failures > 1 and rng.random() < share**4
         if barred:
             milp = without(milp, self.binary, [x, *self.recent])
+        elif barred := self.failures > 1 and len(used) > 0 and rng.random() < 0.4:
+            milp.lower[used[0]] = milp.upper[used[0]] = np.round(x[used[0]]) - 1
         milp.lower[kept] = milp.upper[kept] = np.round(x[kept])
         whole = milp.whole.copy()
         whole[self.counts] = len(self.counts) <= len(self.binary)

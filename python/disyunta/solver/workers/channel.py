@@ -27,6 +27,8 @@ class Channel:
         self._hint: Any = None
         self.used = 0.0
         """The work that the search has not been told of."""
+        self.total = 0.0
+        """All the work of the task so far."""
         self.closed = False
 
     @property
@@ -36,6 +38,7 @@ class Channel:
     def tick(self, work: float) -> bool:
         """Count work, and wait if the grant is used up. Return whether to go on."""
         self.used += work
+        self.total += work
         if self.used > self._granted > 0 and not self.closed:
             self._send(("paused", self.used))
             self.used = self._granted = 0.0
