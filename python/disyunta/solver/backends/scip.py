@@ -26,6 +26,17 @@ _ENDINGS = {
 # SCIP can discard a node whose relaxation is unbounded, and then prove a false optimum. So an
 # objective with no evident limit is stopped here, and one that comes this far is unbounded.
 _FLOOR = -1e13
+_LARGE = 1000  # coefficients
+# On a large nonlinear problem each of these takes seconds at the root, with no event to pause at.
+_BRISK = {
+    "separating/aggregation/maxroundsroot": 2,
+    "separating/aggregation/freq": 0,
+    "separating/maxstallroundsroot": 3,
+    "heuristics/mpec/freq": -1,
+    "heuristics/rens/freq": -1,
+    "branching/relpscost/maxreliable": 2,
+    "branching/relpscost/initcand": 20,
+}
 _FUNCTIONS = {
     "exp": pyscipopt.exp,
     "log": pyscipopt.log,
@@ -45,6 +56,8 @@ def solve(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
         scip.addSol(form.solution(settings.start))
     channel.tick(50_000 + 10 * len(minlp.entries.row) + 100 * len(minlp.atoms))
     scip.setParams(_parameters(settings, channel.seconds_left))
+    if minlp.atoms and len(minlp.entries.row) > _LARGE:
+        scip.setParams(_BRISK)
     scip.optimizeNogil()
     status, bound = scip.getStatus(), _bound(scip)
     if status not in _ENDINGS:

@@ -39,7 +39,8 @@ class BranchAndBound(Delegate):
     def share(self) -> float:
         gap, program = self.incumbent.gap, self.program
         if program.atoms:
-            return 2.0 if gap < 0.1 else 1.0
+            hopeless = self._work > _TRIAL and self.incumbent.solution and gap > 0.5
+            return 2.0 if gap < 0.1 else 0.3 if hopeless else 1.0
         if self.incumbent.solution is None or self._work < _TRIAL + 30 * program.size:
             return 1.0 if program.monotone else 10.0
         return 20.0 if gap < 0.05 else 3.0 if gap < 0.15 else 0.3
