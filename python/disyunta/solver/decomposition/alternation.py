@@ -27,6 +27,7 @@ def alternate(channel: Channel, minlp: Minlp, settings: Settings) -> None:
     """Go on until closed. ``settings.start`` need not be feasible; hints must be."""
     with np.errstate(all="ignore"):
         search = _Alternation(channel, minlp, settings)
+        search.refit()
         while channel.tick(2000):
             search.step()
 
@@ -64,16 +65,25 @@ class _Alternation:
             x = self.smooth.completed(hint)
             if (value := float(self.smooth.prices @ x)) + 1e-7 * abs(value) < self.best:
                 self.best_x, self.best = self.x, self.value = x, value
+                self.refit()
         if self.failures % 16 == 15 and self.best < inf:
             self.x, self.value = self.best_x, self.best
         best, began = self.best, self.channel.total
-        if self.failures >= 6 and self.deep_work * self.deep_failures < began - self.deep_work:
+        stalled = self.failures >= (6 if best < inf else 2)
+        if stalled and self.deep_work * self.deep_failures < began - self.deep_work:
             self._search_deeply()
             self.deep_work += self.channel.total - began
             self.deep_failures = 1.0 if self._gained(best) else 2 * self.deep_failures
         else:
             self._search_near()
         self.failures = 0 if self._gained(best) else self.failures + 1
+
+    def refit(self) -> None:
+        """Give Ipopt a point from elsewhere, if its choices are new and the problem not huge."""
+        x, whole = self.x.copy(), self.whole
+        known = self.visits[hash(tuple(np.round(x[whole]).tolist()))]
+        if not known and len(self.smooth.entries.row) < _HUGE:
+            self._take(self._fit(x))
 
     def _gained(self, before: float) -> bool:
         return self.best + 1e-4 * abs(self.best) < before
@@ -162,7 +172,7 @@ class _Alternation:
         lower[whole] = upper[whole] = point[whole] = np.round(point[whole])
         self.recent.append(point)
         self.visits[key := hash(tuple(point[whole].tolist()))] += 1
-        if self.rng.random() * self.visits[key] ** 2 > 1:
+        if self.rng.random() * self.visits[key] ** (2 if len(self.binary) else 0.5) > 1:
             return None
         self.channel.tick(1500 + len(smooth.entries.row) // 2)
         x, small = None, reduced(smooth.within(lower, upper))

@@ -128,10 +128,10 @@ class _Dive:
         if node.value > -inf:
             return node
         solver.changeColsBounds(len(self._binary), self._binary, node.lower, node.upper)
-        for pivots in (_WARM_PIVOTS if solver.getBasis().valid else 2**30, 2**30):
+        size = len(milp.lower) + len(milp.switch)
+        for pivots in (_WARM_PIVOTS, 2 * size + 1000)[not solver.getBasis().valid :]:
             solver.setOptionValue("simplex_iteration_limit", pivots)
             status = highs.run(solver, self._channel.seconds_left)
-            size = len(milp.lower) + len(milp.switch)
             self._channel.tick(2 * highs.work(solver, size) + len(milp.entries.row) / 20)
             if highs.pivots(solver) < pivots:
                 break

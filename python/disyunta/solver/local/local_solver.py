@@ -59,6 +59,7 @@ class LocalSolver:
         self.incumbent, self.budget, self.rng = incumbent, budget, rng
         self.guess = self.program.default_point
         """The user's start if there is one, feasible or not."""
+        self.guessed_selection: tuple[int, ...] = ()
         self._cache: dict[int, tuple[int, float, Floats | None]] = {}
         if self.program.has_functions and not _is_hurried(self.budget):
             import_module(

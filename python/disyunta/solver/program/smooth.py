@@ -215,6 +215,9 @@ class _Lifting:
             edge = min(max((least - shift) / a, self.lower[j]), self.upper[j])
             if not (j < len(self.minlp.whole) and self.minlp.whole[j]):
                 (self.lower if a > 0 else self.upper)[j] = edge
+        # Nothing holds an atom to its range, so that must not be one which a row has narrowed.
+        low, high = operation.image([arg.span(self.lower, self.upper) for arg in args])
+        self.lower[column], self.upper[column] = (low, high) if low <= high else (-inf, inf)
         self.terms[column] = (self.kinds.setdefault(operation, len(self.kinds)), *first, *second)
 
     def _simple(self, arg: Affine) -> tuple[int, float, float]:

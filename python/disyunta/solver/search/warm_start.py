@@ -24,7 +24,7 @@ def begin_from(start: Start, propagator: Propagator, local: LocalSolver) -> None
     else:
         chosen = list(_selection(start, propagator, local, point)[: len(model.spans)])
     values, selection = completed(matrix, point, chosen)
-    local.guess = values
+    local.guess, local.guessed_selection = values, selection
     incumbent.offer(values, selection)
     if satisfies(model, chosen):
         incumbent.finder = "a local solve from the start"

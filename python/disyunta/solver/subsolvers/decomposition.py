@@ -10,6 +10,7 @@ from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt
 from disyunta.solver.program.minlp import Settings
+from disyunta.solver.program.program import Solution
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.search.delegate import Delegate
 from disyunta.solver.workers.pool import Pool
@@ -27,6 +28,7 @@ class Decomposition(Delegate):
         super().__init__(local.incumbent, pool)
         self._propagator, self._local = propagator, local
         self._work = self._paid_at = 0
+        self._beside = False
 
     def is_due(self) -> bool:
         size = self.program.size
@@ -37,6 +39,8 @@ class Decomposition(Delegate):
         return 0.0 if self.pool.idle else super().weight  # nothing is left for a search to find
 
     def share(self) -> float:
+        if self._beside:
+            return 0.02  # it only looks for news
         size = self.program.size
         most = 8.0 if size > _LARGE else 1.0
         return max(most / (1 + ((self._work - self._paid_at) / (3e6 + 100 * size)) ** 2), 0.3)
@@ -58,9 +62,11 @@ class Decomposition(Delegate):
             if best == inf or incumbent.best < best - 1e-4 * abs(best):
                 self._paid_at = self._work
 
-        start = form.point(told) if told else None
+        known = told or Solution(inf, local.guess, local.guessed_selection)
+        start = form.point(known) if told or known.selection else None
         settings = Settings(local.rng.getrandbits(30), local.guess if start is None else start)
         runner, began = self.pool.runner(parallel=self.program.size > _LARGE), budget.work
+        self._beside = runner.parallel
         try:
             for _ in runner.run(listen, alternate, form.minlp, settings):
                 self._work += budget.work - began
