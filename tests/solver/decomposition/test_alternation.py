@@ -5,8 +5,6 @@ from time import perf_counter
 
 import numpy as np
 import pytest
-from solver.building import exactly, problem
-from solver.nonlinear_models import plants
 
 from disyunta.model.problem import freeze
 from disyunta.solver.budget import Budget, Limits
@@ -15,6 +13,8 @@ from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.program.lowering import lower_model
 from disyunta.solver.program.minlp import Settings
 from disyunta.solver.propagation.propagator import Propagator
+from solver.building import exactly, problem
+from solver.nonlinear_models import plants
 
 
 class Rationed:
