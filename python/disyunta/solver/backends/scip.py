@@ -26,6 +26,9 @@ _ENDINGS = {
 # SCIP can discard a node whose relaxation is unbounded, and then prove a false optimum. So an
 # objective with no evident limit is stopped here, and one that comes this far is unbounded.
 _FLOOR = -1e13
+# Where SCIP writes one variable in terms of others inside a product, it drops the coefficients that
+# come out below 1e-9, and then "proves" a false optimum.
+_UNMERGED = {"presolving/donotaggr": True, "presolving/donotmultaggr": True}
 _LARGE = 1000  # coefficients
 # On a large nonlinear problem each of these takes seconds at the root, with no event to pause at.
 _BRISK = {
@@ -56,6 +59,8 @@ def solve(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
         scip.addSol(form.solution(settings.start))
     channel.tick(50_000 + 10 * len(minlp.entries.row) + 100 * len(minlp.atoms))
     scip.setParams(_parameters(settings, channel.seconds_left))
+    if minlp.atoms:
+        scip.setParams(_UNMERGED)
     if minlp.atoms and len(minlp.entries.row) > _LARGE:
         scip.setParams(_BRISK)
     scip.optimizeNogil()

@@ -90,7 +90,8 @@ class Proof:
         """Make a claim. Presolve is where rounding most often turns into a false one."""
         source, shaky = object(), blind_spots.is_ill_conditioned(minlp)
         verdict = yield from self._run(minlp, settings, None if shaky else source)
-        if verdict is None or verdict.ending == "infeasible" or shaky:
+        hasty = minlp.atoms and verdict and verdict.ending == "optimal" and not verdict.nodes
+        if verdict is None or verdict.ending == "infeasible" or shaky or hasty:
             again = settings._replace(presolve=False, seed=settings.seed + 1)
             second = yield from self._run(minlp, again, None)
             if second is None or (verdict is None and (shaky or second.ending == "infeasible")):
