@@ -115,6 +115,8 @@ class _Alternation:
     def _search_near(self) -> None:
         rng, first, best = self.rng, self.steps < len(STYLES), self.best
         k = self.steps if first else rng.choice(len(STYLES), p=self.merit / self.merit.sum())
+        if self.steps and not self.master.points:  # no point yet is worth an expansion
+            k = STYLES.index("envelope")
         radius = 1.0 if self.steps < 2 or self.value == inf else float(rng.choice(_RADII))
         second = self.master.cover(rng, 0.01 if first else rng.choice([0.01, 0.01, 1.0]))
         milp = self.master.at(self.x, STYLES[k], second, radius)
@@ -136,8 +138,12 @@ class _Alternation:
             fixed = rounded(self.channel, each, self.rng, thrifty=self.steps % 2 == 0)
             if fixed and (point := self._solve(fixed)[0]) is not None:
                 return point
-            if self.steps > 1 and (point := self._solve(each)[0]) is not None:
-                return point
+            if self.steps > 1:  # HiGHS finds a point sooner when it is not drawn to large flows
+                prices = each.prices.copy()
+                prices[: len(milp.whole)] *= milp.whole | (self.steps % 3 == 0)
+                point, finished = self._solve(each._replace(prices=prices))
+                if point is not None or not finished:
+                    return point
         return None
 
     def _choose_again(self, milp: Minlp, k: int) -> Floats | None:
@@ -180,7 +186,8 @@ class _Alternation:
             x = self._solve(self.master.pinned(small.completed(point), self.rng))[0]
         if small and x is None:
             x = tasks.by_ipopt(self.channel, small, point)
-        self.master.points.append(point if x is None else x)
+        if small or self.steps:
+            self.master.points.append(point if x is None else x)
         return None if x is None else smooth.completed(x)
 
     def _take(self, x: Floats | None) -> None:
