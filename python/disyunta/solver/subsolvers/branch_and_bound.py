@@ -39,7 +39,7 @@ class BranchAndBound(Delegate):
     def share(self) -> float:
         gap, program = self.incumbent.gap, self.program
         if program.atoms:
-            hopeless = self._work > _TRIAL and self.incumbent.solution and gap > 0.5
+            hopeless = self._work > _TRIAL / 3 and self.incumbent.solution and gap > 0.5
             return 2.0 if gap < 0.1 else 0.3 if hopeless else 1.0
         if self.incumbent.solution is None or self._work < _TRIAL + 30 * program.size:
             return 1.0 if program.monotone else 10.0
