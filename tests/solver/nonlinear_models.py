@@ -42,3 +42,20 @@ def plants(sites, markets, seed=0, least_demand=1.0):
     built.constrain([sum(into) >= need for into, need in zip(served, demands, strict=True)])
     built.minimize(sum(costs))
     return built
+
+
+def outbreak(times):
+    """The same by implicit steps to ``times``, from one case in 100,000, with its rates named."""
+    built, before, then, efforts = disyunta.Problem("outbreak"), (1 - 1e-5, 1e-5, 0.0), 0.0, []
+    for t, now in enumerate(times):
+        state = healthy, exposed, ill = [built.continuous(f"{n}_{t}", 0, 1) for n in "sei"]
+        efforts.append(effort := built.continuous(f"effort_{t}", 0, 0.8))
+        cases = 0.7 * (1 - effort) * healthy * ill
+        flows = -cases, cases - 0.3 * exposed, 0.3 * (exposed - ill)
+        for name, new, old, flow in zip("sei", state, before, flows, strict=True):
+            rate = built.continuous(f"rate_{name}_{t}", -1, 1)
+            built.constrain(rate == flow, rate == (new - old) / (now - then))
+        built.constrain(ill <= 0.02)
+        before, then = state, now
+    built.minimize(sum(efforts))
+    return built
