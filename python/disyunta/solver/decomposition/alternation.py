@@ -19,7 +19,7 @@ _FEASIBLE, _NEARLY = 1e-8, 1e-3
 _RADII = (0.03, 0.1, 0.3, 1.0, 1.0)
 _MILP_WORK = 200_000
 _FIRST_CHOICES = 30  # that the first neighbourhoods reopen
-_HUGE = 100_000  # the coefficients from which it pays to keep at rest the columns that are
+_HUGE = 100_000  # the coefficients from which it pays to leave unused columns unused
 _HEAVY = 15_000  # the coefficients from which a few LPs cost far less than Ipopt
 
 
@@ -47,7 +47,8 @@ class _Alternation:
         self.binary, self.counts = self.whole[is_binary], self.whole[~is_binary]
         self.recent: deque[Floats] = deque(maxlen=8)
         self.deep_points: list[Floats] = []
-        self.deep_work, self.deep_failures = 0.0, 1.5
+        self.deep_work, self.deep_wait = 0.0, 0.1
+        """What deep searches have taken, and how many times that the others are to have had."""
         self.visits: Counter[int] = Counter()
         self.steps = self.failures = 0
         self.merit = np.ones(len(STYLES))
@@ -70,10 +71,12 @@ class _Alternation:
             self.x, self.value = self.best_x, self.best
         best, began = self.best, self.channel.total
         stalled = self.failures >= (6 if best < inf else 2)
-        if stalled and self.deep_work * self.deep_failures < began - self.deep_work:
-            self._search_deeply()
+        if stalled and self.deep_work * self.deep_wait < began - self.deep_work:
+            cut_short = self._search_deeply()
             self.deep_work += self.channel.total - began
-            self.deep_failures = 1.0 if self._gained(best) else 2 * self.deep_failures
+            self.deep_wait = (
+                0.2 if self._gained(best) else self.deep_wait * (1.7 if cut_short else 8)
+            )
         else:
             self._search_near()
         self.failures = 0 if self._gained(best) else self.failures + 1
@@ -88,23 +91,27 @@ class _Alternation:
     def _gained(self, before: float) -> bool:
         return self.best + 1e-4 * abs(self.best) < before
 
-    def _search_deeply(self) -> None:
-        """Reopen every choice, in the MILP that rules out the least."""
+    def _search_deeply(self) -> bool:
+        """Reopen every choice, in the relaxation. Say if it ran out of work with no promise."""
         milp = self.master.at(self.x, "envelope", self.master.cover(self.rng, 0.01), 1.0)
         milp = without(milp, self.binary, self.deep_points)
         settings = Settings(int(self.rng.integers(2**30)))
-        point, _ = highs_hasty.solve(self.channel, milp, settings, 1.5 * _MILP_WORK, deep=True)
+        point, ended = highs_hasty.solve(self.channel, milp, settings, 1.5 * _MILP_WORK, deep=True)
         if point is not None:
             self.deep_points.append(point)
             x = self._fit(point)
             self._take(x)
             if self.smooth.prices @ point < self.best:
                 self._repair(self.smooth.completed(point) if x is None else x)
+                return False
+        return not ended
 
     def _repair(self, x: Floats) -> None:
         """Search near a promising point whose choices have turned out infeasible, or dearer."""
         self.x, self.value = x, self._value(x, _FEASIBLE)
-        for k in (2, 1, 3, 2, 1, 2):
+        for k in map(
+            STYLES.index, ("tangent", "envelope", "fixed", "tangent", "envelope", "tangent")
+        ):
             if self.value == inf and self.channel.tick(0):
                 milp = self.master.at(self.x, STYLES[k], self.master.cover(self.rng, 0.01), 0.1)
                 if (point := self._choose_again(milp, k)) is not None:
@@ -148,7 +155,20 @@ class _Alternation:
 
     def _choose_again(self, milp: Minlp, k: int) -> Floats | None:
         """Return a MILP's point in a neighbourhood, whose size follows how hard that was."""
-        rng, x, share = self.rng, self.x, self.shares[k]
+        milp, start = self._neighbourhood(milp, self.shares[k])
+        whole = milp.whole.copy()
+        whole[self.counts] = len(self.counts) <= len(self.binary)  # many wait for the binaries
+        point, finished = self._solve(milp._replace(whole=whole), start)
+        if point is not None and (whole != milp.whole).any():
+            milp.lower[self.binary] = milp.upper[self.binary] = np.round(point[self.binary])
+            point, _ = self._solve(milp)
+        self.shares *= (1.15 if finished else 0.6) ** np.where(np.arange(len(STYLES)) == k, 1, 0.4)
+        self.shares = np.clip(self.shares, 0.01, 1.0)
+        return point
+
+    def _neighbourhood(self, milp: Minlp, share: float) -> tuple[Minlp, Floats | None]:
+        """Keep all but a share of the choices. Return also the walk's point, unless barred."""
+        rng, x = self.rng, self.x
         used = nearest_first(self.smooth, self.binary[(x - milp.lower)[self.binary] > 0.5], rng)
         kept = used[max(round(share * len(used)), 3) :]
         if len(milp.entries.row) > _HUGE and (self.steps == 2 or rng.random() < 0.5):
@@ -161,15 +181,7 @@ class _Alternation:
         elif barred := self.failures > 1 and len(used) > 0 and rng.random() < 0.4:
             milp.lower[used[0]] = milp.upper[used[0]] = np.round(x[used[0]]) - 1
         milp.lower[kept] = milp.upper[kept] = np.round(x[kept])
-        whole = milp.whole.copy()
-        whole[self.counts] = len(self.counts) <= len(self.binary)
-        point, finished = self._solve(milp._replace(whole=whole), None if barred else x)
-        if point is not None and (whole != milp.whole).any():
-            milp.lower[self.binary] = milp.upper[self.binary] = np.round(point[self.binary])
-            point, _ = self._solve(milp)
-        self.shares *= (1.15 if finished else 0.6) ** np.where(np.arange(len(STYLES)) == k, 1, 0.4)
-        self.shares = np.clip(self.shares, 0.01, 1.0)
-        return point
+        return milp, None if barred else x
 
     def _fit(self, point: Floats) -> Floats | None:
         """Solve for the continuous columns, with the whole ones as at ``point``."""
@@ -186,7 +198,7 @@ class _Alternation:
             x = self._solve(self.master.pinned(small.completed(point), self.rng))[0]
         if small and x is None:
             x = tasks.by_ipopt(self.channel, small, point)
-        if small or self.steps:
+        if small or self.steps:  # a start may have made no choices at all
             self.master.points.append(point if x is None else x)
         return None if x is None else smooth.completed(x)
 
