@@ -58,6 +58,7 @@ class Decomposition(Delegate):
         def listen(_: str, point: Floats) -> None:
             nonlocal told
             best, selection = incumbent.best, form.selection(point)[: len(incumbent.model.spans)]
+            incumbent.finder = self.name
             told = adopt(local, point, selection, trusted=True) or told
             if best == inf or incumbent.best < best - 1e-4 * abs(best):
                 self._paid_at = self._work
@@ -66,12 +67,12 @@ class Decomposition(Delegate):
         start = form.point(known) if told or known.selection else None
         settings = Settings(local.rng.getrandbits(30), local.guess if start is None else start)
         runner, began = self.pool.runner(parallel=self.program.size > _LARGE), budget.work
-        self._beside = runner.parallel
         try:
             for _ in runner.run(listen, alternate, form.minlp, settings):
                 self._work += budget.work - began
                 yield
-                began = budget.work
+                # Not sooner, or the set-up would be charged at the small share.
+                began, self._beside = budget.work, runner.parallel
                 if incumbent.solution and incumbent.solution is not told:
                     told = incumbent.solution
                     runner.hint(form.point(told))

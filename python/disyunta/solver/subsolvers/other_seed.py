@@ -56,4 +56,5 @@ class OtherSeed(Delegate):
         runner.close()
 
     def _listen(self, _: str, point: Any) -> None:
+        self.incumbent.finder = self.name
         self._told = adopt(self._local, *point) or self._told

@@ -1,14 +1,14 @@
 """The search's side of its workers: who gets a core, and the turns of those who share one."""
 
 from collections.abc import Callable, Generator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from math import inf
 from queue import Empty
 from time import perf_counter
 from typing import Any, Self
 
 from disyunta.errors import EngineError
-from disyunta.solver.budget import Budget
+from disyunta.solver.budget import Budget, Stop
 from disyunta.solver.workers.local import ProcessWorker, ThreadWorker, Worker
 
 TURN = 100_000
@@ -27,7 +27,7 @@ class Pool:
         self.budget, self.spare = budget, (jobs or 1) - 1
         self.idle = False
         """Whether the search has nothing else to do than wait for its workers."""
-        self._closing = ExitStack()
+        self._closing, self._beside = ExitStack(), list[Runner]()
         self._parallel_worker: Callable[[], Worker] = ProcessWorker
         if scheduler is not None:
             from disyunta.solver.workers.cluster import Cluster
@@ -39,8 +39,11 @@ class Pool:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._closing.close()
+    def __exit__(self, _: object, error: object, __: object) -> None:
+        with self._closing:
+            if isinstance(error, Stop) and error.args[0] == "time-limit":
+                for runner in self._beside:
+                    runner.pass_on_last_point()
 
     def runner(self, *, light: bool = False, parallel: bool = False) -> "Runner":
         """Return a runner in a process or, for ``light`` tasks, in a thread.
@@ -52,6 +55,7 @@ class Pool:
         worker = self._parallel_worker if parallel else ThreadWorker if light else ProcessWorker
         runner = Runner(worker(), self, parallel)
         self._closing.callback(runner.close)
+        self._beside += [runner] * parallel
         return runner
 
 
@@ -63,12 +67,20 @@ class Runner:
         self.parallel, self.closed = parallel, False
         self.work = 0
         """What its tasks have been charged."""
+        self._listen: Callable[[str, Any], None] | None = None
 
     def close(self) -> None:
         if not self.closed:
             self.closed = True
             self._pool.spare += self.parallel
             self._worker.close()
+
+    def pass_on_last_point(self) -> None:
+        """Save what the task has found while the search was too busy to look."""
+        waiting = [self._worker.replies.get() for _ in range(self._worker.replies.qsize())]
+        if self._listen and (points := [each for each in waiting if each[0] == "point"]):
+            with suppress(Stop):
+                self._listen(*points[-1])
 
     def hint(self, content: Any) -> None:
         """Send the running task a point, which it gets from ``Channel.take_hint``."""
@@ -88,6 +100,7 @@ class Runner:
         times the usual wait before it counts as hung.
         """
         worker, budget = self._worker, self._budget
+        self._listen = listen
         worker.send(("task", (task, args, budget.seconds_left)))
         worker.send(("grant", inf if self.parallel else TURN))
         while True:
