@@ -23,6 +23,7 @@ _HEAD_START = 400_000  # the work after which the others have solved most smalle
 _LATE_START = 3_000_000  # for a problem that is no schedule
 _ALONE = 500  # its first turn's work, for each coefficient: the others take long to set up
 _LEAST_ALONE = 10_000_000  # on a large schedule
+_LEADING = 200.0
 _TRIAL = 20_000_000
 _LONG_TURNS = 3.0
 
@@ -35,7 +36,7 @@ class CpSat(Delegate):
     def __init__(self, clauses: Clauses, local: LocalSolver, pool: Pool) -> None:
         super().__init__(local.incumbent, pool)
         self._clauses, self._local = clauses, local
-        self._share, self._work = 1.0, 0
+        self._share, self._work = _LEADING, 0  # the scheduler weighs a turn before it is taken
         self._told: dict[Runner, Solution | None] = {}
 
     @cached_property
@@ -75,7 +76,7 @@ class CpSat(Delegate):
         leads, has_machines = is_schedule and conversion.differences, bool(conversion.form.machines)
         if not (conversion.exact or leads or has_machines) or not self.is_installed(self.name):
             return
-        self._share = 200.0 if leads else 20.0 if has_machines else 0.3
+        self._share = _LEADING if leads else 20.0 if has_machines else 0.3
         # One that takes turns on the search's own core, and one on each spare core.
         places = [False] + [True] * self.pool.spare if leads else [is_schedule]
         runs = [self._run(job, parallel) for job, parallel in enumerate(places)][::-1]
