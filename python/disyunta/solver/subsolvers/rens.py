@@ -22,6 +22,7 @@ from disyunta.solver.search.delegate import Delegate
 from disyunta.solver.workers.pool import Pool
 
 _LARGE = 15_000  # coefficients
+_FIRST = 4_000_000  # the work for which it goes before all others
 _NODES = 30
 _MOST_FRACTIONAL = 0.6  # of the whole columns; with more, little would be kept
 
@@ -38,7 +39,7 @@ class Rens(Delegate):
         return not program.atoms and not program.monotone and program.size > _LARGE
 
     def share(self) -> float:
-        return 1000.0
+        return 1000.0 if self.budget.work < _FIRST else 1.0
 
     def turns(self) -> Iterator[None]:
         incumbent, relaxed = self.incumbent, list[Floats]()
