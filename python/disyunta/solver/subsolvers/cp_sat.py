@@ -8,7 +8,7 @@ import numpy as np
 
 from disyunta.errors import EngineError
 from disyunta.solver.backends import tasks
-from disyunta.solver.integer.conversion import Conversion
+from disyunta.solver.exact.conversion import Conversion
 from disyunta.solver.integer.form import Point
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt, completed, polish

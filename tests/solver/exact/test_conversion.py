@@ -11,7 +11,7 @@ import disyunta
 from disyunta.model.problem import freeze
 from disyunta.solver.backends import tasks
 from disyunta.solver.budget import Budget, Limits
-from disyunta.solver.integer.conversion import Conversion
+from disyunta.solver.exact.conversion import Conversion
 from disyunta.solver.program.lowering import lower_model
 from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.scaling import scale
