@@ -209,7 +209,7 @@ class Ledger:
         if not any(stage in side.yours for side in self._sides):
             return ""
         if stage in RANDOM_STAGES:
-            return "code that spends its draws in another order may be right: try --distribution"
+            return "draws spent in another order may be right: try --distribution"
         largest = int(found.distances.max())
         if not is_choice(key) and self._tolerances.get(stage, 0) < largest <= _ROUNDING_ULPS:
             return f"that may be rounding alone: try --ulps {stage}={max(8, 2 * largest)}"

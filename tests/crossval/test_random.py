@@ -33,6 +33,8 @@ CONNECTIVES = {
     "atleast": lambda truths, count: sum(truths) >= count,
 }
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*one disjunct")
+
 
 def is_true(proposition, selected):
     if isinstance(proposition, str):
