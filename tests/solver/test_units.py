@@ -51,3 +51,10 @@ def test_restated_problems_get_true_verdicts(linear, share, part):
     assert wrong == []
     assert len(missed) <= 0.1 * len(seeds) * len(MODES)
     assert not linear or len(unproven) <= 0.1 * len(seeds) * (len(MODES) - 1)
+
+
+def test_a_gap_that_scip_cannot_close_ends_the_search():
+    plant = Plant(36, linear=False)
+    best, (problem, _, worth) = plant.optimum(), plant.restated()
+    result = disyunta.solve(problem, method="bigm", seed=36)
+    assert (result.status, result.objective / worth) == ("optimal", pytest.approx(best))

@@ -26,6 +26,7 @@ _ENDINGS = {
 # SCIP can discard a node whose relaxation is unbounded, and then prove a false optimum. So an
 # objective with no evident limit is stopped here, and one that comes this far is unbounded.
 _FLOOR = -1e13
+_STALL_GAP, _STALL_EVENTS = 1e-4, 20_000
 # Where SCIP writes one variable in terms of others inside a product, it drops the coefficients that
 # come out below 1e-9, and then "proves" a false optimum.
 _UNMERGED = {"presolving/donotaggr": True, "presolving/donotmultaggr": True}
@@ -52,7 +53,7 @@ def solve(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
     """Report each ``point``, and a ``verdict`` whenever the bound rises; return the last word."""
     form = _Form(minlp)
     scip = form.scip
-    scip.includeEventhdlr(_Watcher(channel, form), "watcher", "reports progress")
+    scip.includeEventhdlr(watcher := _Watcher(channel, form), "watcher", "reports progress")
     timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
     scip.includeHeur(_Hints(channel, form), "hints", "the search's points", "h", timingmask=timing)
     if settings.start is not None:
@@ -70,6 +71,7 @@ def solve(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
     if scip.getNSols():
         channel.report("point", form.best_point())
     ending = "unbounded" if _ENDINGS[status] == "optimal" and bound == -inf else _ENDINGS[status]
+    ending = "optimal" if watcher.stalled else ending
     return Verdict(ending, inf if ending == "infeasible" else bound, scip.getNTotalNodes())
 
 
@@ -217,6 +219,12 @@ class _Watcher(pyscipopt.Eventhdlr):
         minlp = form.minlp
         self._size = len(minlp.row_lower) + len(minlp.lower) + 3 * len(minlp.atoms)
         self._pivots, self._told = 0, -inf
+        self._idle = 0
+
+    @property
+    def stalled(self) -> bool:
+        """Whether all that is left is a gap which its tolerances keep it from ever closing."""
+        return self._idle > _STALL_EVENTS
 
     def eventinit(self) -> None:
         events = SCIP_EVENTTYPE
@@ -232,10 +240,11 @@ class _Watcher(pyscipopt.Eventhdlr):
         if event.getType() != SCIP_EVENTTYPE.PRESOLVEROUND:
             pivots = scip.getNLPIterations() - self._pivots
             self._pivots += pivots
+            self._idle += scip.getGap() < _STALL_GAP
             if self._told + 1e-5 * abs(bound := _bound(scip)) < bound:
-                self._told = bound
+                self._told, self._idle = bound, 0
                 channel.report("verdict", Verdict("running", bound, scip.getNTotalNodes()))
-        if not channel.tick(200 + self._size + pivots * (20 + self._size / 30)):
+        if not channel.tick(200 + self._size + pivots * (20 + self._size / 30)) or self.stalled:
             scip.interruptSolve()
 
 
