@@ -5,6 +5,8 @@ from collections.abc import Generator
 from math import inf
 from typing import Any
 
+import numpy as np
+
 from disyunta.errors import EngineError
 from disyunta.solver.backends import tasks
 from disyunta.solver.budget import Stop
@@ -81,6 +83,8 @@ class Proof:
             self._incumbent.claim("ranges", self._form.root.span(self._program.objective)[0])
         minlp = self._form.minlp
         size = min(max(min(abs(best), varying), 2.0**-14), 1.0) if magnify else 1.0
+        if minlp.atoms and not magnify:  # SCIP holds the objective as a row, to 1e-6 absolute
+            size = max(np.abs(minlp.prices[[atom.column for atom in minlp.atoms]]).max() / 10, 1.0)
         factor = 2.0 ** round(-math.log2(size))
         self._factor, self._sees_prices = price_scale(factor * minlp.prices)
         self._factor *= factor
