@@ -52,10 +52,11 @@ def run(model: Model, options: Options, limits: Limits) -> tuple[SolveResult, li
     spare = (limits.time_limit or 0.0) / 2 * options.certify
     if options.certify:
         limits = limits._replace(time_limit=spare or None, patient=False)
+    wants_proof = options.certify or options.method != "hybrid"
     budget = Budget(model, limits)
     with np.errstate(all="ignore"), highs.own_scheduler():
         matrix = scale(Matrix(lower_model(model, budget.call)), options.sizes)
-        if options.certify or options.method != "hybrid":
+        if wants_proof:
             _require_solver(matrix.program)
         budget.reserve_recheck()
         incumbent = Incumbent(model, matrix, budget, options.seed, options.method)
@@ -71,7 +72,6 @@ def run(model: Model, options: Options, limits: Limits) -> tuple[SolveResult, li
             result = incumbent.result(stopped)
         else:
             result = methods.exact()
-    wants_proof = options.certify or options.method != "hybrid"
     if wants_proof and result.stopped == "converged" and result.feasible:
         sizes = incumbent.better_sizes()
         if sizes and not options.sizes:
@@ -91,7 +91,11 @@ def _again(
     """Try for a proof once more, from the first result's point."""
     method = "bigm" if options.certify else options.method
     options = options._replace(method=method, certify=False, start=read_start(model, first))
-    second, notes = run(model, options, Limits(perf_counter(), seconds if seconds < inf else None))
+    limits = Limits(perf_counter(), seconds if seconds < inf else None)
+    try:
+        second, notes = run(model, options, limits)
+    except (InputError, EngineError) as error:
+        return first, [f"the answer has no proof: {error}"]
     if not second.feasible:
         return first, notes
     return replace(

@@ -130,3 +130,11 @@ def test_misleading_sizes_hide_no_gap(name, options):
     result = disyunta.solve(built, seed=1, **options)
     assert result.status == "optimal"
     assert [result.objective, result.bound] == pytest.approx([optimum] * 2, rel=1e-5)
+
+
+def test_certify_keeps_its_point_when_a_second_scaling_is_refused_too():
+    rows = ["x >= 1e-7", "y >= 1e-7"]
+    built = stated(f"{HILL} + z^z", rows, x=(0, 100), y=(0, 100), z=(0, 3))
+    with pytest.warns(UserWarning, match=r"no proof.*z\^z"):
+        result = disyunta.solve(built, seed=1, certify=True)
+    assert result.objective == pytest.approx(-2.5 + 0.6922006, abs=1e-4)
