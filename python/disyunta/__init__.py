@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from disyunta.model.reading import load
     from disyunta.model.result import Result
     from disyunta.solver.api import solve
-    from disyunta_crossval.api import assert_identical, verify
+    from disyunta_crossval.verify.api import assert_identical, verify
 
 __all__ = [
     "DisyuntaError",
@@ -44,13 +44,13 @@ _HOMES = {
     "InputError": "disyunta.errors",
     "Problem": "disyunta.model.problem",
     "Result": "disyunta.model.result",
-    "assert_identical": "disyunta_crossval.api",
+    "assert_identical": "disyunta_crossval.verify.api",
     "from_pyomo": "disyunta.interop",
     "load": "disyunta.model.reading",
     "run": "disyunta.engines.run",
     "solve": "disyunta.solver.api",
     "to_pyomo": "disyunta.interop",
-    "verify": "disyunta_crossval.api",
+    "verify": "disyunta_crossval.verify.api",
 }
 
 

@@ -9,7 +9,7 @@ import disyunta
 from disyunta.model.reading import THESIS_PROBLEMS, bundled_names
 from disyunta.model.tree import UNARY_FUNCTIONS
 from disyunta.thesis.options import CHOICES, Options
-from disyunta_crossval.stages import STAGES
+from disyunta_crossval.verify.stages import STAGES
 
 HERE = Path(__file__).parent
 FILES = sorted((HERE.parents[1] / "benchmarks/problems").glob("*.toml"))

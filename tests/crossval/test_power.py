@@ -2,7 +2,7 @@
 
 import pytest
 
-from disyunta_crossval.stages import STAGE_FILES, STAGES
+from disyunta_crossval.verify.stages import STAGE_FILES, STAGES
 from tests.crossval.power import FAULTS, PORT, SOURCES, hunt, stages_named
 
 BY_LABEL = {str(fault): fault for fault in FAULTS}

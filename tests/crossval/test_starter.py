@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import disyunta
-from disyunta_crossval.stages import STAGE_FILES
+from disyunta_crossval.verify.stages import STAGE_FILES
 from tests.crossval.power import PORT
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS
 

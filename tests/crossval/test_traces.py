@@ -12,7 +12,7 @@ import disyunta
 from disyunta.bridge.locate import octave_command
 from disyunta.model.reading import BUNDLED, THESIS_PROBLEMS, loads
 from disyunta.thesis import survival as survival_module
-from disyunta_crossval import trace as trace_module
+from disyunta_crossval.verify.sides import trace as trace_module
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap
 
 TRACES = Path(__file__).parents[1] / "data/traces"

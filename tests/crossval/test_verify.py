@@ -11,7 +11,7 @@ import disyunta
 from disyunta.bridge import session
 from disyunta.bridge.locate import own_library
 from disyunta.model.reading import THESIS_PROBLEMS
-from disyunta_crossval.stages import STAGE_FILES, STAGES
+from disyunta_crossval.verify.stages import STAGE_FILES, STAGES
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap
 
 ONE_ULP_IN_CHILD_3 = "if rows(out{1}) == 8, out{1}(3, 2) += eps(out{1}(3, 2)); end"

@@ -5,8 +5,8 @@ import shlex
 
 from disyunta.cli import output
 from disyunta.engines.run import ENGINES
-from disyunta_crossval.stages import STAGE_FILES
-from disyunta_crossval.user.starter import write_starter
+from disyunta_crossval.verify.stages import STAGE_FILES
+from disyunta_crossval.verify.user.starter import write_starter
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,15 @@ from collections.abc import Iterator
 
 from disyunta.cli import output
 from disyunta.support.text import counted
-from disyunta_crossval.report import CONSISTENT, DIFFERS, IDENTICAL, UNCHECKED, WITHIN, Report
-from disyunta_crossval.stages import STAGES
+from disyunta_crossval.verify.report import (
+    CONSISTENT,
+    DIFFERS,
+    IDENTICAL,
+    UNCHECKED,
+    WITHIN,
+    Report,
+)
+from disyunta_crossval.verify.stages import STAGES
 
 _WORST_FIRST = (DIFFERS, WITHIN, CONSISTENT, IDENTICAL, UNCHECKED)
 _LISTED = 6

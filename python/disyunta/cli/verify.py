@@ -12,9 +12,9 @@ from disyunta.engines.run import ENGINES
 from disyunta.errors import DisyuntaError, InputError
 from disyunta.reports import check_report
 from disyunta.support.storage import check_writable, write_file
-from disyunta_crossval import tolerance
-from disyunta_crossval.api import verify
-from disyunta_crossval.junit import error_xml, junit_xml
+from disyunta_crossval.common.junit import error_xml, junit_xml
+from disyunta_crossval.verify.api import verify
+from disyunta_crossval.verify.checks import tolerance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

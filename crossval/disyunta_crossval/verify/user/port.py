@@ -18,7 +18,7 @@ from disyunta.bridge.spool import Tables
 from disyunta.errors import EngineError, InputError, suggestion
 from disyunta.model.arithmetic import Floats
 from disyunta.thesis.tables import CHROMOSOMES
-from disyunta_crossval.stages import (
+from disyunta_crossval.verify.stages import (
     INDICES,
     MATRICES,
     RANDOM_STAGES,
@@ -28,12 +28,12 @@ from disyunta_crossval.stages import (
     field_of,
     is_choice,
 )
-from disyunta_crossval.user.draws import Draws, served
-from disyunta_crossval.user.strays import Layout, check_folder
+from disyunta_crossval.verify.user.draws import Draws, served
+from disyunta_crossval.verify.user.strays import Layout, check_folder
 
 Port = str | os.PathLike[str] | Mapping[str, Callable[..., Any]]
 _PACKAGE = "disyunta_port"
-_HARNESS = str(Path(__file__).parents[1])
+_HARNESS = str(Path(__file__).parents[2])
 # Running a user's code changes what the whole process imports and draws from.
 _ONE_AT_A_TIME = threading.RLock()
 

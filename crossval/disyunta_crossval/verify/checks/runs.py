@@ -9,11 +9,11 @@ import numpy as np
 from disyunta.bridge.calls import OctaveError
 from disyunta.bridge.spool import Tables
 from disyunta.errors import EngineError
-from disyunta_crossval.compare import have_same_bits
-from disyunta_crossval.ledger import Ledger
-from disyunta_crossval.sides import PythonSide, Sides
-from disyunta_crossval.stages import DRAWS, INPUTS_OF, STAGE_OF, STEPS
-from disyunta_crossval.user.port import StageError
+from disyunta_crossval.common.bits import have_same_bits
+from disyunta_crossval.verify.checks.ledger import Ledger
+from disyunta_crossval.verify.sides.engines import PythonSide, Sides
+from disyunta_crossval.verify.stages import DRAWS, INPUTS_OF, STAGE_OF, STEPS
+from disyunta_crossval.verify.user.port import StageError
 
 Keep = Callable[[dict[str, Tables]], None]
 Pair = tuple[Tables, Tables]

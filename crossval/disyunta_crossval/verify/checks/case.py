@@ -6,12 +6,12 @@ from contextlib import closing
 
 from disyunta.bridge.spool import Tables
 from disyunta.errors import EngineError
-from disyunta_crossval.compare import have_same_bits
-from disyunta_crossval.ledger import Ledger
-from disyunta_crossval.report import CaseReport
-from disyunta_crossval.runs import Keep, SideBySide
-from disyunta_crossval.sides import Guide, Sides
-from disyunta_crossval.stages import STAGE_OF, STEPS, Step, with_pool
+from disyunta_crossval.common.bits import have_same_bits
+from disyunta_crossval.verify.checks.ledger import Ledger
+from disyunta_crossval.verify.checks.runs import Keep, SideBySide
+from disyunta_crossval.verify.report import CaseReport
+from disyunta_crossval.verify.sides.engines import Guide, Sides
+from disyunta_crossval.verify.stages import STAGE_OF, STEPS, Step, with_pool
 
 # So much of a run is fed to the stages at a time. After a difference, no more follows.
 SAME_INPUT_BYTES = 32 << 20

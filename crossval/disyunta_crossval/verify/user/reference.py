@@ -8,8 +8,8 @@ from typing import NamedTuple
 from disyunta.bridge.locate import own_library
 from disyunta.bridge.overlay import PACKAGE, Overlay
 from disyunta.errors import InputError
-from disyunta_crossval.stages import RANDOM_STAGES, STAGE_FILES
-from disyunta_crossval.user.strays import Layout, check_folder
+from disyunta_crossval.verify.stages import RANDOM_STAGES, STAGE_FILES
+from disyunta_crossval.verify.user.strays import Layout, check_folder
 
 # The files behind the stages stream, loop and result.
 _OTHER_STAGES = (

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from disyunta_crossval.compare import FAR, compare
+from disyunta_crossval.common.bits import FAR, compare
 
 LARGEST = np.finfo(float).max
 

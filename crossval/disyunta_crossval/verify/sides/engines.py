@@ -18,12 +18,12 @@ from disyunta.thesis.prepare import Prepared, check_size
 from disyunta.thesis.records import Generation, Scores
 from disyunta.thesis.stream import stream
 from disyunta.thesis.tables import CHROMOSOMES, from_table, tables, to_table
-from disyunta_crossval.cases import Case
-from disyunta_crossval.compare import have_same_bytes
-from disyunta_crossval.stages import FAILED, MATRICES, RESULT, STEPS, TAKEN, Step, field_of
-from disyunta_crossval.user.model import ModelFields
-from disyunta_crossval.user.port import PythonStages, StageError
-from disyunta_crossval.user.reference import OctaveStages
+from disyunta_crossval.common.bits import have_same_bytes
+from disyunta_crossval.verify.cases.grid import Case
+from disyunta_crossval.verify.stages import FAILED, MATRICES, RESULT, STEPS, TAKEN, Step, field_of
+from disyunta_crossval.verify.user.model import ModelFields
+from disyunta_crossval.verify.user.port import PythonStages, StageError
+from disyunta_crossval.verify.user.reference import OctaveStages
 
 Records = Generator[Tables, None, None]
 

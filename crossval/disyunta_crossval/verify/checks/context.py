@@ -7,8 +7,8 @@ import numpy as np
 from disyunta.bridge.spool import Tables
 from disyunta.model.arithmetic import Floats
 from disyunta.thesis.encoding import Encoding
-from disyunta_crossval.cases import Case
-from disyunta_crossval.stages import DRAWS, field_of
+from disyunta_crossval.verify.cases.grid import Case
+from disyunta_crossval.verify.stages import DRAWS, field_of
 
 _Lines = Iterator[tuple[str, str]]
 _GENES_SHOWN = 60

@@ -18,12 +18,12 @@ from disyunta.model.arithmetic import Floats
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import CHOICES
 from disyunta.thesis.selection import child_count
-from disyunta_crossval.check import check_stages, in_windows, inputs_from
-from disyunta_crossval.ledger import Ledger, describe
-from disyunta_crossval.measures import MEASURES, Counts, invalidity
-from disyunta_crossval.report import CaseReport
-from disyunta_crossval.sides import Side, Sides
-from disyunta_crossval.stages import RANDOM_STAGES, STEPS, Step
+from disyunta_crossval.verify.checks.case import check_stages, in_windows, inputs_from
+from disyunta_crossval.verify.checks.ledger import Ledger, describe
+from disyunta_crossval.verify.checks.measures import MEASURES, Counts, invalidity
+from disyunta_crossval.verify.report import CaseReport
+from disyunta_crossval.verify.sides.engines import Side, Sides
+from disyunta_crossval.verify.stages import RANDOM_STAGES, STEPS, Step
 
 FALSE_ALARM_RATE = 0.001
 """The most that right code fails in one verification, however many cases it has."""

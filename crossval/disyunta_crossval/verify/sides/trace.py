@@ -22,9 +22,9 @@ from disyunta.support.storage import check_writable, write_file
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options, settings
 from disyunta.thesis.tables import CHROMOSOMES
-from disyunta_crossval.cases import Case
-from disyunta_crossval.sides import Records
-from disyunta_crossval.stages import RESULT, STAGE_OF, Step, field_of
+from disyunta_crossval.verify.cases.grid import Case
+from disyunta_crossval.verify.sides.engines import Records
+from disyunta_crossval.verify.stages import RESULT, STAGE_OF, Step, field_of
 
 VERSION = 1
 MAX_CASE_BYTES = 1_000_000_000

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from disyunta.errors import InputError
-from disyunta_crossval.stages import STAGE_FILES
+from disyunta_crossval.verify.stages import STAGE_FILES
 
 _BACKUPS = ("~", ".asv", ".bak", ".orig", ".swp", ".pyc", ".pyi")
 _COMMENT = {".m": re.compile(rb"(?m)(^|[;,)])[ \t]*[%#].*"), ".py": re.compile(rb"#.*")}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from disyunta.errors import InputError
 from disyunta.support import checks
-from disyunta_crossval.stages import STAGE_OF, STAGES, is_choice
+from disyunta_crossval.verify.stages import STAGE_OF, STAGES, is_choice
 
 Ulps = int | Mapping[str, int] | None
 _WITH_VALUES = tuple(dict.fromkeys(stage for key, stage in STAGE_OF.items() if not is_choice(key)))

@@ -12,10 +12,10 @@ from disyunta.model.frozen import Model
 from disyunta.model.printer import number_text, row_text
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.tables import CHROMOSOMES
-from disyunta_crossval.cases import Case, replay
-from disyunta_crossval.compare import FAR, Comparison, compare, have_same_bytes
-from disyunta_crossval.context import context_of
-from disyunta_crossval.report import (
+from disyunta_crossval.common.bits import FAR, Comparison, compare, have_same_bytes
+from disyunta_crossval.verify.cases.grid import Case, replay
+from disyunta_crossval.verify.checks.context import context_of
+from disyunta_crossval.verify.report import (
     CONSISTENT,
     DIFFERS,
     IDENTICAL,
@@ -26,8 +26,8 @@ from disyunta_crossval.report import (
     Difference,
     DrawCount,
 )
-from disyunta_crossval.sides import Sides
-from disyunta_crossval.stages import (
+from disyunta_crossval.verify.sides.engines import Sides
+from disyunta_crossval.verify.stages import (
     INDICES,
     RANDOM_STAGES,
     STAGES,

@@ -13,7 +13,7 @@ from disyunta.model.reading import as_problem
 from disyunta.model.writing import problem_text
 from disyunta.support.text import one_line
 from disyunta.thesis.options import settings
-from disyunta_crossval.cases import Case, Problems, as_list
+from disyunta_crossval.verify.cases.grid import Case, Problems, as_list
 
 _CHANGES_SHOWN = 6
 _TEXT_SHOWN = 70

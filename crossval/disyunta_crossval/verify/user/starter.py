@@ -11,7 +11,7 @@ from disyunta.bridge.overlay import PACKAGE
 from disyunta.errors import InputError
 from disyunta.support import checks
 from disyunta.support.storage import write_file
-from disyunta_crossval.stages import RANDOM_STAGES, STAGE_FILES
+from disyunta_crossval.verify.stages import RANDOM_STAGES, STAGE_FILES
 
 _WIDTH = 94
 

@@ -13,20 +13,20 @@ from disyunta.engines.run import ENGINES
 from disyunta.errors import InputError
 from disyunta.support import checks
 from disyunta.support.version import __version__
-from disyunta_crossval.cases import FUNCTIONS, Case, Problems, grid
-from disyunta_crossval.check import check_case
-from disyunta_crossval.distribution import FALSE_ALARM_RATE, check_distributions
-from disyunta_crossval.ledger import Ledger
-from disyunta_crossval.picking import pick
-from disyunta_crossval.report import UNCHECKED, CaseReport, Report
-from disyunta_crossval.sides import Guide, OctaveSide, PythonSide, Side, Sides
-from disyunta_crossval.stages import STAGE_FILES
-from disyunta_crossval.tolerance import Ulps, shortest, tolerances
-from disyunta_crossval.user.port import Port, PythonStages
-from disyunta_crossval.user.reference import OctaveStages, own_files, read_reference
+from disyunta_crossval.verify.cases.grid import FUNCTIONS, Case, Problems, grid
+from disyunta_crossval.verify.cases.picking import pick
+from disyunta_crossval.verify.checks.case import check_case
+from disyunta_crossval.verify.checks.distribution import FALSE_ALARM_RATE, check_distributions
+from disyunta_crossval.verify.checks.ledger import Ledger
+from disyunta_crossval.verify.checks.tolerance import Ulps, shortest, tolerances
+from disyunta_crossval.verify.report import UNCHECKED, CaseReport, Report
+from disyunta_crossval.verify.sides.engines import Guide, OctaveSide, PythonSide, Side, Sides
+from disyunta_crossval.verify.stages import STAGE_FILES
+from disyunta_crossval.verify.user.port import Port, PythonStages
+from disyunta_crossval.verify.user.reference import OctaveStages, own_files, read_reference
 
 if TYPE_CHECKING:
-    from disyunta_crossval.trace import Trace
+    from disyunta_crossval.verify.sides.trace import Trace
 
 PathLike = str | os.PathLike[str]
 _Item = TypeVar("_Item")
@@ -80,7 +80,7 @@ def verify(
     }
     trace = recorder = None
     if against is not None:
-        from disyunta_crossval.trace import Trace
+        from disyunta_crossval.verify.sides.trace import Trace
 
         trace = Trace(against)
         cases = pick(trace.cases, problem, seeds, options)
@@ -98,7 +98,7 @@ def verify(
     for case in {id(case.model): case for case in cases.values()}.values():
         setup.checked(case)  # refuses bad input before any work is done
     if record is not None:
-        from disyunta_crossval.trace import Recorder
+        from disyunta_crossval.verify.sides.trace import Recorder
 
         recorder = Recorder(record, list(cases.values()))
     versions = setup.versions()

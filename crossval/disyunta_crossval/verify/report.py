@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from disyunta.support.text import counted
-from disyunta_crossval.stages import STAGES
+from disyunta_crossval.verify.stages import STAGES
 
 IDENTICAL, WITHIN, DIFFERS, UNCHECKED = "identical", "within", "differs", "unchecked"
 CONSISTENT = "consistent"

@@ -1,0 +1,1 @@
+"""What ``verify`` and ``compare`` share: bits, verdicts and JUnit files."""

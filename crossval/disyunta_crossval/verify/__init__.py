@@ -1,0 +1,1 @@
+"""``verify``: two engines, or a user's stages, compared stage by stage."""

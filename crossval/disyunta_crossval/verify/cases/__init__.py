@@ -1,0 +1,1 @@
+"""What is verified: problems under options."""

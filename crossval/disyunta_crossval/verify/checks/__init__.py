@@ -1,0 +1,1 @@
+"""How two sides are compared, and what is found."""

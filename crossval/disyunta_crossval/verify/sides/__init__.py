@@ -1,0 +1,1 @@
+"""What is compared: the engines, and traces of them."""
