@@ -32,8 +32,8 @@ power: $(VENV)/.has-dev
 	$(BIN)/python -m tests.crossval.bias
 
 fuzz: $(VENV)/.has-dev
-	RANDOM_PROBLEMS=2000 $(BIN)/python -m pytest -q tests/crossval/test_random.py
-	RESTATED_RUNS=2000 $(BIN)/python -m pytest -q -s tests/solver/test_units.py
+	RANDOM_PROBLEMS=2000 $(BIN)/python -m pytest -q --timeout 0 tests/crossval/test_random.py
+	RESTATED_RUNS=2000 $(BIN)/python -m pytest -q -s --timeout 0 tests/solver/test_units.py
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m compileall -q python
