@@ -1,10 +1,11 @@
 import json
-import subprocess
 import sys
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from children import finished
 
 settings.register_profile(
     "seeded",
@@ -45,11 +46,10 @@ def cli(capfd):
 
 @pytest.fixture
 def process():
-    """Run a command in a process of its own; keywords go to subprocess.run."""
+    """Run a command in a process of its own; keywords go to Popen."""
 
     def call(*words, **keywords):
-        command = [sys.executable, "-m", "disyunta", *map(str, words)]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=300, **keywords)
+        done = finished([sys.executable, "-m", "disyunta", *words], **keywords)
         return Outcome(done.returncode, done.stdout, done.stderr)
 
     return call

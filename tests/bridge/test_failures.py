@@ -3,7 +3,6 @@
 import os
 import shutil
 import signal
-import subprocess
 import sys
 import time
 
@@ -11,6 +10,7 @@ import psutil
 import pytest
 
 import disyunta
+from children import started, succeed
 from disyunta.bridge import locate, session
 from disyunta.engines.octave_engine import Job
 from disyunta.model.problem import freeze
@@ -126,14 +126,9 @@ def test_signals_leave_nothing_behind(victim, number, status, message, tmp_path)
     temporary = tmp_path / "tmp"
     temporary.mkdir()
     wrap(tmp_path, "psi", f"fclose(fopen('{tmp_path}/busy', 'w')); while true, end")
-    with subprocess.Popen(
+    with started(
         [sys.executable, "-m", "disyunta", "verify", "--reference", tmp_path],
         env=os.environ | {"TMPDIR": str(temporary)},
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        # A test runner in the background ignores SIGINT, and its children inherit that.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as command:
         eventually((tmp_path / "busy").exists)
         family = psutil.Process(command.pid).children(recursive=True)
@@ -198,4 +193,4 @@ assert verify().identical
 """
     paths = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
     environment = os.environ | {"PYTHONPATH": paths}
-    subprocess.run([sys.executable, "-c", code], env=environment, check=True, timeout=300)
+    succeed([sys.executable, "-c", code], env=environment)

@@ -1,10 +1,10 @@
 import json
-import subprocess
 from pathlib import Path
 
 import pytest
 
 import disyunta
+from children import succeed
 
 ROOT = Path(__file__).parents[2]
 ODD = "it's \"odd\" \\ %{\nfclose(fopen('ran', 'w')); %"
@@ -25,7 +25,7 @@ def run_in_octave(folder, function):
         "--eval",
         code,
     ]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    done = succeed(command, cwd=folder)
     x, selected = done.stdout.splitlines()
     return list(map(float, x.split())), json.loads(selected)
 

@@ -4,12 +4,12 @@ import json
 import os
 import pty
 import signal
-import subprocess
 import sys
 
 import pytest
 
 from benchmarks.generators import generate
+from children import started
 from solver.test_limits import market_split
 
 
@@ -57,13 +57,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_point(build, tmp_p
     build().save(tmp_path / "long.toml")
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "disyunta", "solve", "long.toml", "--time-limit=200", "--json"]
-    with subprocess.Popen(
-        command,
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        stderr=theirs,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    with started(command, cwd=tmp_path, stderr=theirs) as process:
         os.close(theirs)
         shown = b""
         while b"best" not in shown:

@@ -7,7 +7,6 @@ label holds them all.
 import json
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import tomllib
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import disyunta
+from children import succeed
 from disyunta.model.reading import loads
 
 HERE = Path(__file__).parent
@@ -112,7 +112,7 @@ def stages_named(fault):
         )
         environment = os.environ | {"PYTHONPATH": str(copy / "python")}
         command = [sys.executable, "-c", code, folder]
-        return json.loads(subprocess.check_output(command, cwd=ROOT, env=environment))
+        return json.loads(succeed(command, cwd=ROOT, env=environment).stdout)
 
 
 def main(words):

@@ -1,7 +1,6 @@
 """Recording traces, and checking either engine against them."""
 
 import shlex
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import pytest
 from scipy.io import loadmat
 
 import disyunta
+from children import succeed
 from disyunta.bridge.locate import octave_command
 from disyunta.model.reading import BUNDLED, THESIS_PROBLEMS, loads
 from disyunta.thesis import survival as survival_module
@@ -95,12 +95,7 @@ def test_a_reference_is_checked_against_a_trace(tmp_path):
 def test_scipy_and_plain_octave_read_the_same_numbers():
     case = loadmat(TRACE, simplify_cells=True)["case1"]
     code = "t = load(getenv('T')); printf('%.17g ', t.version, t.case1.scores.psi(:, 1, 3))"
-    said = subprocess.run(
-        ["env", f"T={TRACE}", *octave_command(), "--norc", "--eval", code],
-        capture_output=True,
-        text=True,
-        check=True,
-    ).stdout
+    said = succeed(["env", f"T={TRACE}", *octave_command(), "--norc", "--eval", code]).stdout
     assert np.array(said.split(), float).tolist() == [1, *case["scores"]["psi"][:, 2]]
 
 

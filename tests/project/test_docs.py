@@ -5,7 +5,6 @@ import importlib
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tomllib
 from pathlib import Path
@@ -13,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import disyunta
+from children import succeed
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -28,12 +28,6 @@ WITH_DOCTESTS = [
 def examples(page):
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     return [(language, code) for language, code in blocks if language != "text"]
-
-
-def succeed(command, **keywords):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **keywords)
-    assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
-    return done
 
 
 @pytest.fixture(scope="module")

@@ -2,21 +2,19 @@
 
 import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 import disyunta
+from children import finished, succeed
 
 ROOT = Path(__file__).parents[2]
 
 
 def call(*command, **keywords):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **keywords)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return succeed(command, **keywords).stdout
 
 
 def wheel(source):
@@ -57,6 +55,6 @@ def test_both_packages_have_one_version():
 def test_set_up_without_octave_or_apt_fails_with_the_commands(tmp_path):
     (tmp_path / "sed").symlink_to(shutil.which("sed"))
     command = [shutil.which("sh"), ROOT / "tools/ensure-system.sh", sys.executable]
-    done = subprocess.run(command, capture_output=True, text=True, env={"PATH": str(tmp_path)})
+    done = finished(command, env={"PATH": str(tmp_path)})
     assert done.returncode == 3
     assert "brew install octave" in done.stderr

@@ -1,10 +1,10 @@
-import subprocess
 import sys
 
 import matplotlib
 import pytest
 
 import disyunta
+from children import finished
 from reports import awkward_problems as awkward
 
 pytestmark = pytest.mark.filterwarnings(
@@ -95,4 +95,4 @@ def test_a_plain_run_imports_none_of_this():
         "import sys; from disyunta.cli.main import main; main(['run', 'example-1', '--json']);"
         "sys.exit(any(m in sys.modules for m in ('disyunta.reports', 'disyunta.study', 'jinja2')))"
     )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+    assert finished([sys.executable, "-c", code]).returncode == 0

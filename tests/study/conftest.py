@@ -1,10 +1,11 @@
 import csv
-import subprocess
 import sys
 import time
+from contextlib import ExitStack
 
 import pytest
 
+from children import started
 from disyunta.cli import study as command
 
 
@@ -45,15 +46,7 @@ def until():
 @pytest.fixture
 def start(tmp_path):
     """Start `python -m …` in tmp_path, and kill it afterwards if it still runs."""
-    started = []
-
-    def launch(*words, **keywords):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **keywords}
-        words = [sys.executable, "-m", *map(str, words)]
-        started.append(subprocess.Popen(words, cwd=tmp_path, start_new_session=True, **pipes))
-        return started[-1]
-
-    yield launch
-    for each in started:
-        each.kill()
-        each.communicate()
+    with ExitStack() as running:
+        yield lambda *words, **keywords: running.enter_context(
+            started([sys.executable, "-m", *words], cwd=tmp_path, **keywords)
+        )

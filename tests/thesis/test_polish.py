@@ -1,12 +1,12 @@
 """``run`` and then ``polish``, in an Octave that has no Python on its PATH."""
 
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 
 import disyunta
+from children import succeed
 
 LIBRARY = Path(__file__).parents[2] / "octave"
 CODE = """
@@ -26,7 +26,7 @@ def test_polish_reaches_the_optimum_from_the_right_disjunct(name, disjunct, cli,
     assert cli("export", name, "--out", tmp_path / "mine.m").status == 0
     command = [shutil.which("octave"), "--norc", "--no-history", "--quiet", "--path", LIBRARY]
     bare = {"HOME": str(tmp_path), "PATH": str(tmp_path)}
-    output = subprocess.check_output([*command, "--eval", CODE], cwd=tmp_path, env=bare, text=True)
+    output = succeed([*command, "--eval", CODE], cwd=tmp_path, env=bare).stdout
 
     optimum = disyunta.load(name).reference
     runs = [line.split() for line in output.splitlines()]

@@ -1,10 +1,10 @@
-import subprocess
 import sys
 
 import numpy as np
 import pytest
 
 import disyunta
+from children import finished
 from disyunta.model.arithmetic import round_half_away, round_share
 from disyunta.model.frozen import Variable
 from disyunta.thesis.encoding import gene_count
@@ -95,7 +95,5 @@ def test_the_python_engine_imports_nothing_heavy():
         "import sys, disyunta; disyunta.run('process-network', generations=1);"
         "print([m for m in ('oct2py', 'scipy', 'pyomo', 'matplotlib') if m in sys.modules])"
     )
-    done = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, env={"PATH": ""}
-    )
+    done = finished([sys.executable, "-c", code], env={"PATH": ""})
     assert done.stdout == "[]\n"

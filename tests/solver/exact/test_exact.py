@@ -3,7 +3,6 @@ import math
 import os
 import random
 import signal
-import subprocess
 import sys
 import threading
 import time
@@ -14,6 +13,7 @@ import psutil
 import pytest
 
 import disyunta
+from children import finished
 from disyunta.model.problem import freeze
 from disyunta.model.reading import THESIS_PROBLEMS
 from disyunta.model.recheck import recheck
@@ -252,6 +252,6 @@ def test_a_missing_extra_is_named():
         "    except disyunta.EngineError as error: print(error)\n"
         "sys.exit(disyunta.cli.main.main(['solve', 'example-1', '--method', 'bigm']))"
     )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    done = finished([sys.executable, "-c", script])
     assert done.returncode == 3 and 'pip install ".[pyomo]"' in done.stderr
     assert done.stdout.count("disyunta[pyomo]") == 3

@@ -16,6 +16,7 @@ import pytest
 import disyunta
 from benchmarks.generators import generate
 from benchmarks.large import site_location
+from children import finished, started
 from disyunta.solver.backends import tasks
 from solver.test_limits import market_split, simulation
 
@@ -61,9 +62,7 @@ def test_a_linear_optimum_is_proven_with_no_extra_and_one_seed_gives_one_answer(
         "a, b = (disyunta.solve('sites.toml', seed=1) for _ in range(2))\n"
         "print(a.status, (a.x, a.evaluations) == (b.x, b.evaluations))"
     )
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
-    )
+    done = finished([sys.executable, "-c", script], cwd=tmp_path)
     assert (done.stdout, done.stderr) == ("optimal True\n", "")
 
 
@@ -93,7 +92,7 @@ def test_a_solver_that_hangs_loses_nothing(meddle):
 def test_a_killed_search_leaves_no_process(tmp_path):
     market_split().save(tmp_path / "hard.toml")
     words = ["solve", "hard.toml", "--jobs", "3", "--time-limit", "100"]
-    with subprocess.Popen([sys.executable, "-m", "disyunta", *words], cwd=tmp_path) as search:
+    with started([sys.executable, "-m", "disyunta", *words], cwd=tmp_path) as search:
         while len(children := solvers()) < 2:
             assert search.poll() is None
             time.sleep(0.05)
@@ -147,7 +146,7 @@ asyncio.run(main())
 
 def test_a_cluster_runs_the_solver():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([sys.executable, "-c", CLUSTER], text=True, **pipes) as cluster:
+    with started([sys.executable, "-c", CLUSTER], **pipes) as cluster:
         try:
             address = cluster.stdout.readline().strip()
             result = disyunta.solve(CIRCLES, method="bigm", scheduler=address)
