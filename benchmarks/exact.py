@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 
 import disyunta
-from disyunta.model.problem import freeze
-from disyunta.model.reading import THESIS_PROBLEMS
+from disyunta.model.building.loading import THESIS_PROBLEMS
+from disyunta.model.building.problem import freeze
 from disyunta.solver.result import SolveResult
 
 AGREEMENT = 1e-4  # references are given to five figures or more

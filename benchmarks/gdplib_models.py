@@ -21,7 +21,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.boolean_var import BooleanVarData
 
 import disyunta
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 
 RELEASE = "gdplib-20.6.2"
 PACKAGES = (

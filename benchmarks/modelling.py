@@ -21,7 +21,7 @@ import pyomo.environ as pyo
 from scipy import sparse
 
 from disyunta import Problem, load
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 
 PER_VARIABLE = 10
 PER_CONSTRAINT = 100

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import disyunta
 from benchmarks.solve_peers import SOLVERS, Run
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 
 GAP = 1e-4
 WARM_UP = Path(__file__).with_name("problems") / "three-circles.toml"

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import disyunta
-from disyunta.model.arithmetic import Floats
-from disyunta.model.logic import FALSE, TRUE, truth
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.problem import freeze
-from disyunta.model.recheck import TOLERANCE
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.results.recheck import TOLERANCE
+from disyunta.model.trees.logic import FALSE, TRUE, truth
 
 
 class Run(NamedTuple):

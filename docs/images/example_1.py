@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from disyunta.model.problem import freeze
-from disyunta.model.reading import load
+from disyunta.model.building.loading import load
+from disyunta.model.building.problem import freeze
 from disyunta.reports.convergence import Goal, Series, draw_convergence
 from disyunta.reports.drawing import canvas
 from disyunta.reports.result_page import populations

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from disyunta.engines.run import run
     from disyunta.errors import DisyuntaError, EngineError, InputError
     from disyunta.interop import from_pyomo, to_pyomo
-    from disyunta.model.problem import Problem
-    from disyunta.model.reading import load
-    from disyunta.model.result import Result
+    from disyunta.model.building.loading import load
+    from disyunta.model.building.problem import Problem
+    from disyunta.model.results.result import Result
     from disyunta.solver.api import solve
     from disyunta_crossval.verify.api import assert_identical, verify
 
@@ -42,11 +42,11 @@ _HOMES = {
     "DisyuntaError": "disyunta.errors",
     "EngineError": "disyunta.errors",
     "InputError": "disyunta.errors",
-    "Problem": "disyunta.model.problem",
-    "Result": "disyunta.model.result",
+    "Problem": "disyunta.model.building.problem",
+    "Result": "disyunta.model.results.result",
     "assert_identical": "disyunta_crossval.verify.api",
     "from_pyomo": "disyunta.interop",
-    "load": "disyunta.model.reading",
+    "load": "disyunta.model.building.loading",
     "run": "disyunta.engines.run",
     "solve": "disyunta.solver.api",
     "to_pyomo": "disyunta.interop",

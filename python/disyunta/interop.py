@@ -3,8 +3,8 @@
 from typing import Any
 
 from disyunta.errors import require_extra
-from disyunta.model.problem import Problem, freeze
-from disyunta.model.reading import ProblemLike, as_problem
+from disyunta.model.building.loading import ProblemLike, as_problem
+from disyunta.model.building.problem import Problem, freeze
 
 
 def from_pyomo(model: Any) -> Problem:

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from typing import Any
 
 from disyunta.errors import InputError
-from disyunta.model import grids
-from disyunta.model.arrays import ExpressionArray, apply, as_array, leader_of, trees
-from disyunta.model.operators import (
+from disyunta.model.building import grids
+from disyunta.model.building.arrays import ExpressionArray, apply, as_array, leader_of, trees
+from disyunta.model.building.operators import (
     Condition,
     Expression,
     as_node,
@@ -21,7 +21,7 @@ from disyunta.model.operators import (
     flattened,
     is_array,
 )
-from disyunta.model.tree import PI, Call, External, Logic
+from disyunta.model.trees.tree import PI, Call, External, Logic
 from disyunta.support import checks
 
 __all__ = [

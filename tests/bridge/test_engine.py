@@ -15,8 +15,8 @@ import pytest
 import disyunta
 from disyunta.bridge import session
 from disyunta.engines import octave_engine, python_engine
-from disyunta.model.problem import freeze
-from disyunta.model.reading import loads
+from disyunta.model.building.loading import loads
+from disyunta.model.building.problem import freeze
 from disyunta.thesis.options import settings
 
 ROOT = Path(__file__).parents[2]

@@ -13,7 +13,7 @@ import disyunta
 from children import started, succeed
 from disyunta.bridge import locate, session
 from disyunta.engines.octave_engine import Job
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 from disyunta.thesis.options import settings
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from disyunta.bridge.calls import call
 from disyunta.bridge.spool import read_tables, write_tables
-from disyunta.model.octave_code import problem_code
-from disyunta.model.problem import freeze
-from disyunta.model.reading import load
+from disyunta.model.building.loading import load
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.octave_code import problem_code
 
 AWKWARD = [np.nan, np.inf, -np.inf, -0.0, 5e-324, 2.0**53 + 2]
 SHAPES = [(1, 1), (1, 6), (6, 1), (2, 3), (4, 0), (0, 4), (0, 0)]

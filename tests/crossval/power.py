@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import disyunta
 from children import succeed
-from disyunta.model.reading import loads
+from disyunta.model.building.loading import loads
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]

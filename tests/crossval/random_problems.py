@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from disyunta import Problem
-from disyunta.model.tree import COUNTING, UNARY_FUNCTIONS
+from disyunta.model.trees.tree import COUNTING, UNARY_FUNCTIONS
 from disyunta.thesis.options import CHOICES
 
 EXTREMES = ["1e-320", "1e-200", "1e200", "1.7e308"]

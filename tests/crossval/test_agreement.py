@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import disyunta
-from disyunta.model.reading import THESIS_PROBLEMS, bundled_names
-from disyunta.model.tree import UNARY_FUNCTIONS
+from disyunta.model.building.loading import THESIS_PROBLEMS, bundled_names
+from disyunta.model.trees.tree import UNARY_FUNCTIONS
 from disyunta.thesis.options import CHOICES, Options
 from disyunta_crossval.verify.stages import STAGES
 

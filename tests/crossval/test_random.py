@@ -14,9 +14,9 @@ from hypothesis import event, given, reject, settings
 
 import disyunta
 from disyunta.engines import python_engine
-from disyunta.model.arithmetic import round_share
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.arithmetic import round_share
+from disyunta.model.code.numpy_code import compile_expression
 from disyunta.thesis.options import settings as checked
 from disyunta.thesis.prepare import Prepared
 from tests.crossval import random_problems

@@ -8,7 +8,7 @@ import pytest
 
 import disyunta
 from disyunta.bridge.locate import own_library
-from disyunta.model.reading import loads
+from disyunta.model.building.loading import loads
 from disyunta_crossval.verify.stages import STAGES
 from disyunta_crossval.verify.user.reference import read_reference
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap

@@ -10,7 +10,7 @@ from scipy.io import loadmat
 import disyunta
 from children import succeed
 from disyunta.bridge.locate import octave_command
-from disyunta.model.reading import BUNDLED, THESIS_PROBLEMS, loads
+from disyunta.model.building.loading import BUNDLED, THESIS_PROBLEMS, loads
 from disyunta.thesis import survival as survival_module
 from disyunta_crossval.verify.sides import trace as trace_module
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap

@@ -10,7 +10,7 @@ import pytest
 import disyunta
 from disyunta.bridge import session
 from disyunta.bridge.locate import own_library
-from disyunta.model.reading import THESIS_PROBLEMS
+from disyunta.model.building.loading import THESIS_PROBLEMS
 from disyunta_crossval.verify.stages import STAGE_FILES, STAGES
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap
 

@@ -9,8 +9,8 @@ from scipy import sparse
 import disyunta
 from disyunta import InputError, Problem
 from disyunta import math as dm
-from disyunta.model.operators import Constraint, Expression
-from disyunta.model.problem import freeze
+from disyunta.model.building.operators import Constraint, Expression
+from disyunta.model.building.problem import freeze
 
 A = np.array([[1.5, 0, -2], [0, 0, 0], [4, 1, 0], [0, 3, 0.25]])
 B = np.array([3, 0, 7, 2])

@@ -7,8 +7,8 @@ import pytest
 import disyunta
 from disyunta import InputError, Problem
 from disyunta import math as dm
-from disyunta.model.problem import freeze
-from disyunta.model.recheck import recheck
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.recheck import recheck
 
 PLANT = Path(__file__).parents[1] / "data/plant.toml"
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import disyunta
-from disyunta.model.reading import MAX_FILE_BYTES, bundled_names, loads
+from disyunta.model.building.loading import MAX_FILE_BYTES, bundled_names, loads
 
 ROOT = Path(__file__).parents[2]
 CLEAN = (ROOT / "tests/data/plant.toml").read_text(encoding="utf-8")
@@ -95,7 +95,7 @@ def test_a_file_past_the_limit_is_neither_read_nor_written(tmp_path, monkeypatch
         stream.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(disyunta.InputError, match="limit"):
         disyunta.load(tmp_path / "p.toml")
-    monkeypatch.setattr("disyunta.model.problem.MAX_FILE_BYTES", 100)
+    monkeypatch.setattr("disyunta.model.building.problem.MAX_FILE_BYTES", 100)
     with pytest.raises(disyunta.InputError, match="limit"):
         loads(CLEAN).save(tmp_path / "p.toml")
 

@@ -4,7 +4,7 @@ import pytest
 
 from disyunta import InputError, Problem
 from disyunta import math as dm
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 
 PRICE = pd.Series({"tea": 3, "rum": 9, "ale": 5})
 ARCS = [("s", "a"), ("s", "b"), ("a", "b")]

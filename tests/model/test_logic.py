@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 import disyunta
 from disyunta import math as dm
 from disyunta.engines.run import ENGINES, checked_engine
-from disyunta.model.logic import linked_groups, valid_selections
-from disyunta.model.operators import Condition
-from disyunta.model.problem import freeze
-from disyunta.model.tree import COUNTING, Logic
+from disyunta.model.building.operators import Condition
+from disyunta.model.building.problem import freeze
+from disyunta.model.trees.logic import linked_groups, valid_selections
+from disyunta.model.trees.tree import COUNTING, Logic
 from disyunta.thesis.options import Options
 
 SIZES = (2, 3, 2, 2)

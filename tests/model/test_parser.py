@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from disyunta import InputError
-from disyunta.model.logic_parser import parse_logic
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.parser import parse_expression, parse_rows
-from disyunta.model.printer import expression_text, logic_text, row_text
-from disyunta.model.tree import (
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.trees.logic_parser import parse_logic
+from disyunta.model.trees.parser import parse_expression, parse_rows
+from disyunta.model.trees.printer import expression_text, logic_text, row_text
+from disyunta.model.trees.tree import (
     COUNTING,
     PI,
     UNARY_FUNCTIONS,

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from disyunta import Problem
-from disyunta.model.measuring import Magnitudes
-from disyunta.model.problem import freeze
-from disyunta.model.recheck import recheck
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.measuring import Magnitudes
+from disyunta.model.results.recheck import recheck
 
 
 def holds(row, x, y=0.0, n=0, usual=None):

@@ -7,7 +7,7 @@ from pyomo.gdp import Disjunct, Disjunction
 
 import disyunta
 import disyunta.pyomo
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 
 
 def base():

@@ -12,7 +12,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from scipy.optimize import linprog
 
 import disyunta
-from disyunta.model.tree import walk
+from disyunta.model.trees.tree import walk
 from pyomo_gdp.building import base, imported, optimum, solved
 
 

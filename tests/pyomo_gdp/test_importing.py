@@ -6,9 +6,9 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity, complements
 
 import disyunta
-from disyunta.model.printer import expression_text, row_text
-from disyunta.model.problem import freeze
-from disyunta.model.recheck import recheck
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.recheck import recheck
+from disyunta.model.trees.printer import expression_text, row_text
 from pyomo_gdp.building import base, imported, printed, solved
 from pyomo_gdp.random_models import idiomatic_model, nested_model, pyomo_optimum
 from solver.building import exactly

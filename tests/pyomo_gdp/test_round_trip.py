@@ -7,10 +7,10 @@ import pytest
 from pyomo.gdp import Disjunction
 
 import disyunta
-from disyunta.model.logic import satisfies
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.problem import freeze
-from disyunta.model.reading import bundled_names
+from disyunta.model.building.loading import bundled_names
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.trees.logic import satisfies
 from solver.building import exactly, job_shop, problem
 
 FILES = sorted((Path(__file__).parents[2] / "benchmarks" / "problems").glob("*.toml"))

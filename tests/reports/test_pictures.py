@@ -5,7 +5,7 @@ import pytest
 from matplotlib.contour import ContourSet
 
 import disyunta
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 from disyunta.reports.convergence import Goal, Series, draw_convergence
 from disyunta.reports.drawing import canvas
 from disyunta.reports.space import Best, draw_plane

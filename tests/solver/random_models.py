@@ -6,9 +6,9 @@ from random import Random
 import numpy as np
 
 from disyunta import Problem
-from disyunta.model.logic import satisfies
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.trees.logic import satisfies
 
 SHAPES = [
     "A", "A", "A", "(A)^2", "(A)*(A)", "abs(A)", "max(A, A)", "min(A, A, 2)", "exp((A)/4)",

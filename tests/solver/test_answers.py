@@ -7,8 +7,8 @@ import pytest
 
 import disyunta
 from benchmarks.generators import generate
-from disyunta.model.problem import freeze
-from disyunta.model.recheck import recheck
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.recheck import recheck
 from solver.random_models import grid_optimum, random_model, valid_selections
 
 PROBLEMS = sorted((Path(__file__).parents[2] / "benchmarks" / "problems").glob("*.toml"))

@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from disyunta.model.recheck import Check
+from disyunta.model.results.recheck import Check
 from disyunta.solver.claims import Claims
 
 

@@ -9,10 +9,10 @@ import pytest
 
 import disyunta
 from benchmarks.engine_models import job_shop, site_location
-from disyunta.model.arithmetic import sum_in_order
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.octave_code import problem_code
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.arithmetic import sum_in_order
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.code.octave_code import problem_code
 from disyunta.thesis.evaluate import evaluate
 from disyunta.thesis.options import CHOICES, Options
 from disyunta.thesis.prepare import Prepared

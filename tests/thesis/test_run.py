@@ -5,8 +5,8 @@ import pytest
 
 import disyunta
 from children import finished
-from disyunta.model.arithmetic import round_half_away, round_share
-from disyunta.model.frozen import Variable
+from disyunta.model.code.arithmetic import round_half_away, round_share
+from disyunta.model.trees.frozen import Variable
 from disyunta.thesis.encoding import gene_count
 from disyunta.thesis.options import Options
 from disyunta.thesis.ranking import ranking

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 
 FAR = 2**64 - 1
 """The distance between an undefined value and any other."""

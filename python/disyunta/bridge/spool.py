@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 
 Tables = dict[str, Floats]
 

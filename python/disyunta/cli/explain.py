@@ -11,8 +11,8 @@ from disyunta.errors import InputError
 from disyunta.explain.generation import first_generation
 from disyunta.explain.replay import replay
 from disyunta.explain.tables import Table
-from disyunta.model.problem import freeze
-from disyunta.model.reading import load
+from disyunta.model.building.loading import load
+from disyunta.model.building.problem import freeze
 from disyunta.thesis.options import flag, settings
 
 _POPULATION = 10

@@ -5,9 +5,9 @@ import os
 
 from disyunta.cli import arguments, output
 from disyunta.errors import InputError
-from disyunta.model.octave_code import function_name_for, is_function_name, problem_code
-from disyunta.model.problem import freeze
-from disyunta.model.reading import load
+from disyunta.model.building.loading import load
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.octave_code import function_name_for, is_function_name, problem_code
 from disyunta.support.storage import write_file
 
 

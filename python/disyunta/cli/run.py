@@ -4,9 +4,9 @@ import argparse
 
 from disyunta.cli import arguments, output
 from disyunta.engines.run import TURNED_ROUND, run_model
-from disyunta.model.problem import freeze
-from disyunta.model.reading import load
-from disyunta.model.result import Origin, RunResult
+from disyunta.model.building.loading import load
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.result import Origin, RunResult
 from disyunta.thesis.options import settings
 
 

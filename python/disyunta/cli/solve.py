@@ -12,7 +12,7 @@ from typing import Any
 
 from disyunta.cli import arguments, output
 from disyunta.errors import InputError
-from disyunta.model.reading import load
+from disyunta.model.building.loading import load
 from disyunta.reports import check_report
 from disyunta.solver.api import METHODS, solve
 from disyunta.solver.result import SolveResult

@@ -10,8 +10,8 @@ from typing import Any
 
 from disyunta.cli import arguments, output
 from disyunta.errors import EngineError, InputError
-from disyunta.model.problem import Problem
-from disyunta.model.reading import load
+from disyunta.model.building.loading import load
+from disyunta.model.building.problem import Problem
 from disyunta.reports import require_plot, study_tables
 from disyunta.reports.tables import Table
 from disyunta.study.analysis import Analysis

@@ -9,11 +9,11 @@ import numpy as np
 from disyunta.bridge.calls import OctaveError, Overlay, call
 from disyunta.bridge.spool import Tables
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
-from disyunta.model.octave_code import problem_code
-from disyunta.model.result import RunResult
-from disyunta.model.tree import walk
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.code.octave_code import problem_code
+from disyunta.model.results.result import RunResult
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.tree import walk
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Prepared, check_size
 

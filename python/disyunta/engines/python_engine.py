@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
-from disyunta.model.result import RunResult
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.results.result import RunResult
+from disyunta.model.trees.frozen import Model
 from disyunta.thesis.loop import evolve
 from disyunta.thesis.normalize import divide_by_largest
 from disyunta.thesis.options import Options

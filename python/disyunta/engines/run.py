@@ -5,10 +5,10 @@ from types import ModuleType
 from typing import Any
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Model
-from disyunta.model.problem import freeze
-from disyunta.model.reading import ProblemLike, as_problem
-from disyunta.model.result import Origin, RunResult
+from disyunta.model.building.loading import ProblemLike, as_problem
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.result import Origin, RunResult
+from disyunta.model.trees.frozen import Model
 from disyunta.support import checks
 from disyunta.thesis.options import Options, settings
 from disyunta.thesis.prepare import check_size

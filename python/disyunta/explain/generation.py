@@ -2,8 +2,8 @@
 
 from disyunta.engines.run import checked_engine
 from disyunta.explain.tables import GenerationTables
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.trees.frozen import Model
 from disyunta.thesis.options import Options
 
 

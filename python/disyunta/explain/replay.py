@@ -9,9 +9,9 @@ from disyunta.engines.run import checked_engine
 from disyunta.explain.generation import first_generation
 from disyunta.explain.printed import PRINTED, compared
 from disyunta.explain.tables import Table, make_table
-from disyunta.model.arithmetic import Floats
-from disyunta.model.problem import Problem, freeze
-from disyunta.model.reading import BUNDLED, loads
+from disyunta.model.building.loading import BUNDLED, loads
+from disyunta.model.building.problem import Problem, freeze
+from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.options import Options
 
 # The text says s = 1.2, but the probabilities of Table 4.19 and the picks of 4.20 need 1.5.

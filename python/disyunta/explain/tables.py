@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
-from disyunta.model.printer import row_text
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.printer import row_text
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options
 

@@ -11,7 +11,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo import gdp
 
-from disyunta.model.recheck import TOLERANCE
+from disyunta.model.results.recheck import TOLERANCE
 from disyunta.pyomo.evaluation import Point
 
 _STATEMENTS = (pyo.Constraint, pyo.LogicalConstraint, pyo.SOSConstraint, gdp.Disjunction)

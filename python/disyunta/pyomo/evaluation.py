@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.core.expr as pe
 from pyomo.common.numeric_types import native_types
 
-from disyunta.model.recheck import TOLERANCE
+from disyunta.model.results.recheck import TOLERANCE
 from disyunta.pyomo.recursion import Recursive, run
 
 Measure = tuple[Any, float]

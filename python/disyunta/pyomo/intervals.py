@@ -7,8 +7,8 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from disyunta.model.frozen import Variable
-from disyunta.model.tree import Call, Chain, Node, Number, Var
+from disyunta.model.trees.frozen import Variable
+from disyunta.model.trees.tree import Call, Chain, Node, Number, Var
 
 Interval = tuple[float, float]
 Box = Mapping[str, Interval]

@@ -11,7 +11,7 @@ from typing import Any
 from pyomo.opt import OptSolver
 
 from disyunta.errors import EngineError, InputError
-from disyunta.model.logic import Contradiction
+from disyunta.model.trees.logic import Contradiction
 from disyunta.pyomo.checking import faults
 from disyunta.pyomo.reading.reader import Translation, read
 from disyunta.pyomo.results import attach, load, solver_results, standing

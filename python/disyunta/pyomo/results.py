@@ -10,7 +10,7 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus, SolverResults, TerminationCondition
 
-from disyunta.model.frozen import Model
+from disyunta.model.trees.frozen import Model
 from disyunta.solver.result import SolveResult
 
 _STOPS = {

@@ -3,7 +3,7 @@
 import os
 
 from disyunta.errors import InputError, require_extra
-from disyunta.model.result import Origin, Result
+from disyunta.model.results.result import Origin, Result
 from disyunta.support.storage import check_writable
 
 

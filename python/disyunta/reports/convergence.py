@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.reports.drawing import COLOURS, GREY, LARGEST, Key, Picture, add_legend, picture
 from disyunta.study.summary import quantiles
 

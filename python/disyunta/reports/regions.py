@@ -10,10 +10,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Disjunction, Model, Variable
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.tree import Row, variables_in
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.trees.frozen import Disjunction, Model, Variable
+from disyunta.model.trees.tree import Row, variables_in
 from disyunta.reports.drawing import COLOURS, GREY, INK, LARGEST, Key, short
 
 MAX_PANELS = 4

@@ -7,12 +7,12 @@ import numpy as np
 
 from disyunta.engines.run import TURNED_ROUND
 from disyunta.errors import InputError
-from disyunta.model import summary
-from disyunta.model.frozen import Model
-from disyunta.model.printer import expression_text, number_text
-from disyunta.model.recheck import recheck
-from disyunta.model.result import Origin, Result, RunResult
-from disyunta.model.writing import problem_text
+from disyunta.model.files.writing import problem_text
+from disyunta.model.results import summary
+from disyunta.model.results.recheck import recheck
+from disyunta.model.results.result import Origin, Result, RunResult
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.printer import expression_text, number_text
 from disyunta.reports.convergence import Goal, Series, convergence_picture
 from disyunta.reports.drawing import Picture
 from disyunta.reports.page import write_page

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
-from disyunta.model.result import DRAWN_VARIABLES, Result
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.results.result import DRAWN_VARIABLES, Result
+from disyunta.model.trees.frozen import Model
 from disyunta.reports import regions
 from disyunta.reports.drawing import BEST, INK, LARGEST, Key, Picture, add_legend, picture, short
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from time import perf_counter
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Model
-from disyunta.model.tree import Logic, connect
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.tree import Logic, connect
 from disyunta.solver.budget import Limits
 from disyunta.solver.result import SolveResult
 from disyunta.solver.run import Options, run

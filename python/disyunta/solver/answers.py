@@ -5,9 +5,9 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from disyunta.model.frozen import Model
-from disyunta.model.measuring import Magnitudes
-from disyunta.model.recheck import Check, recheck
+from disyunta.model.results.measuring import Magnitudes
+from disyunta.model.results.recheck import Check, recheck
+from disyunta.model.trees.frozen import Model
 
 
 class Point(NamedTuple):

@@ -6,9 +6,9 @@ from time import perf_counter
 from typing import Any
 
 from disyunta.errors import InputError
-from disyunta.model.problem import freeze
-from disyunta.model.reading import ProblemLike, as_problem
-from disyunta.model.result import Origin, Result
+from disyunta.model.building.loading import ProblemLike, as_problem
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.result import Origin, Result
 from disyunta.solver.alternatives import run_keeping
 from disyunta.solver.budget import Limits
 from disyunta.solver.result import SolveResult

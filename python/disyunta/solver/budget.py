@@ -6,9 +6,9 @@ from time import perf_counter
 from typing import NamedTuple
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Model
-from disyunta.model.numpy_code import call_external
-from disyunta.model.tree import External, walk
+from disyunta.model.code.numpy_code import call_external
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.tree import External, walk
 from disyunta.solver.result import SolveResult
 
 

@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from disyunta.model.recheck import Check
+from disyunta.model.results.recheck import Check
 
 GAP = 1e-5
 """How near the bound an objective must be, relative to its size, to count as optimal."""

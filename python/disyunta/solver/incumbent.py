@@ -7,9 +7,9 @@ from time import perf_counter
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
-from disyunta.model.measuring import Magnitudes
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.results.measuring import Magnitudes
+from disyunta.model.trees.frozen import Model
 from disyunta.solver.answers import Answer, Point, checked, nudged, within_bounds
 from disyunta.solver.budget import Budget, Stop
 from disyunta.solver.claims import Claims, Judgement

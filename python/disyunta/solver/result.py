@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from disyunta.model.result import Result
-from disyunta.model.summary import Fact, Listing, figure
+from disyunta.model.results.result import Result
+from disyunta.model.results.summary import Fact, Listing, figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

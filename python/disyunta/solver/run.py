@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.errors import EngineError, InputError, require_extra
-from disyunta.model.frozen import Model
-from disyunta.model.logic import Contradiction
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.logic import Contradiction
 from disyunta.solver import hybrid
 from disyunta.solver.backends import highs
 from disyunta.solver.budget import Budget, Limits, Stop

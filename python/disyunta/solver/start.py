@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disyunta.errors import InputError, suggestion
-from disyunta.model.frozen import Model
-from disyunta.model.operators import Condition, Expression
-from disyunta.model.problem import Alternatives
-from disyunta.model.result import Result
-from disyunta.model.tokens import standard_name
-from disyunta.model.tree import Var
+from disyunta.model.building.operators import Condition, Expression
+from disyunta.model.building.problem import Alternatives
+from disyunta.model.results.result import Result
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.tokens import standard_name
+from disyunta.model.trees.tree import Var
 from disyunta.support import checks
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats
-from disyunta.model.reading import BUNDLED, load
+from disyunta.model.building.loading import BUNDLED, load
+from disyunta.model.code.arithmetic import Floats
 from disyunta.study.comparison import Comparison, compare
 from disyunta.study.plan import Setting, Study, check_count, subjects_of
 from disyunta.thesis.options import CHOICES, Options

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from disyunta.engines.run import run_model
 from disyunta.errors import DisyuntaError, EngineError
-from disyunta.model.frozen import Model
-from disyunta.model.problem import freeze
-from disyunta.model.reading import load, loads
-from disyunta.model.result import RunResult
+from disyunta.model.building.loading import load, loads
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.result import RunResult
+from disyunta.model.trees.frozen import Model
 from disyunta.study.recording import Curve, record
 from disyunta.support.version import __version__
 from disyunta.thesis.options import Options

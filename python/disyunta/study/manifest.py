@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from disyunta.errors import InputError
-from disyunta.model.problem import freeze
-from disyunta.model.reading import loads
+from disyunta.model.building.loading import loads
+from disyunta.model.building.problem import freeze
 from disyunta.study.plan import OPTIONS, Setting, Study, Subject, shared
 from disyunta.support import checks
 from disyunta.support.version import __version__

@@ -7,9 +7,9 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Model
-from disyunta.model.problem import Problem, freeze
-from disyunta.model.writing import problem_text
+from disyunta.model.building.problem import Problem, freeze
+from disyunta.model.files.writing import problem_text
+from disyunta.model.trees.frozen import Model
 from disyunta.support import checks
 from disyunta.support.text import one_line
 from disyunta.thesis.options import CHOICES, Options, settings

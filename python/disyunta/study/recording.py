@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from disyunta.engines.python_engine import summarize
 from disyunta.engines.run import checked_engine
-from disyunta.model.frozen import Model
-from disyunta.model.result import RunResult
+from disyunta.model.results.result import RunResult
+from disyunta.model.trees.frozen import Model
 from disyunta.thesis.loop import evolve
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Prepared

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.study.plan import Study
 from disyunta.study.recording import Curve
 from disyunta.study.rows import Row

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Prepared

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, round_half_away
+from disyunta.model.code.arithmetic import Floats, Indices, round_half_away
 from disyunta.thesis.prepare import Prepared
 
 

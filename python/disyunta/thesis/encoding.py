@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats, Indices, Mask
-from disyunta.model.frozen import Variable
+from disyunta.model.code.arithmetic import Floats, Indices, Mask
+from disyunta.model.trees.frozen import Variable
 
 MAX_GENES = 52
 _CHUNK_CELLS = 1 << 16  # what the processor's cache holds

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Prepared
 

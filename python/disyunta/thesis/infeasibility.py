@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from disyunta.model.arithmetic import TINY, Floats, Indices, pick, sum_in_order
+from disyunta.model.code.arithmetic import TINY, Floats, Indices, pick, sum_in_order
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Alike, Linked, Prepared
 

@@ -1,6 +1,6 @@
 """The first population."""
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.thesis.options import Options
 from disyunta.thesis.prepare import Prepared
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.thesis.crossover import crossover, crossover_draws
 from disyunta.thesis.decode import decode
 from disyunta.thesis.encoding import from_pool

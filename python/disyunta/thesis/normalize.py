@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import NOUGHT, TINY, Floats
+from disyunta.model.code.arithmetic import NOUGHT, TINY, Floats
 
 
 def normalize(rows: Floats) -> Floats:

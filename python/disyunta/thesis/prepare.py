@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats, Indices, as_index
-from disyunta.model.families import alike, gather, has_long_sum
-from disyunta.model.frozen import Model
-from disyunta.model.logic import linked_groups, valid_selections
-from disyunta.model.numpy_code import Evaluator, compile_expression, compile_family
-from disyunta.model.tree import External, Node, Number, walk
+from disyunta.model.code.arithmetic import Floats, Indices, as_index
+from disyunta.model.code.families import alike, gather, has_long_sum
+from disyunta.model.code.numpy_code import Evaluator, compile_expression, compile_family
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.logic import linked_groups, valid_selections
+from disyunta.model.trees.tree import External, Node, Number, walk
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import NOUGHT, Floats, Indices, pick, sum_in_order
+from disyunta.model.code.arithmetic import NOUGHT, Floats, Indices, pick, sum_in_order
 from disyunta.thesis.prepare import Prepared
 
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.thesis.options import Options
 
 

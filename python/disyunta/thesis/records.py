@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 
 
 class Scores(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 
 Stream = Callable[[int], Floats]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, round_share
+from disyunta.model.code.arithmetic import Floats, Indices, round_share
 from disyunta.thesis.options import Options
 
 

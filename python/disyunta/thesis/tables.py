@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.records import Breeding, Generation, Scores
 

@@ -8,7 +8,7 @@ from time import perf_counter
 import pytest
 
 import disyunta
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 from disyunta.solver.backends import tasks
 from disyunta.solver.budget import Budget, Limits
 from disyunta.solver.exact.conversion import Conversion

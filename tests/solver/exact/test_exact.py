@@ -14,9 +14,9 @@ import pytest
 
 import disyunta
 from children import finished
-from disyunta.model.problem import freeze
-from disyunta.model.reading import THESIS_PROBLEMS
-from disyunta.model.recheck import recheck
+from disyunta.model.building.loading import THESIS_PROBLEMS
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.recheck import recheck
 from solver.building import exactly, job_shop, problem
 
 PROBLEMS = Path(__file__).parents[3] / "benchmarks" / "problems"

@@ -5,7 +5,7 @@ import pytest
 
 import disyunta
 import disyunta.pyomo
-from disyunta.model.reading import loads
+from disyunta.model.building.loading import loads
 from solver.building import problem
 
 

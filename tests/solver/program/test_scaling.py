@@ -3,7 +3,7 @@ import math
 import pytest
 
 import disyunta
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 from disyunta.solver.program.lowering import lower_model
 from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.scaling import scale

@@ -5,7 +5,7 @@ from time import perf_counter
 import numpy as np
 import pytest
 
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 from disyunta.solver.budget import Budget, Limits
 from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.program.lowering import lower_model

@@ -1,6 +1,6 @@
 import disyunta
 from disyunta import Problem
-from disyunta.model.problem import freeze
+from disyunta.model.building.problem import freeze
 from disyunta.solver.budget import Budget, Limits
 from disyunta.solver.program.lowering import lower_model
 from disyunta.solver.program.matrix import Matrix

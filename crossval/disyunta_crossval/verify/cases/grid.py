@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Model
-from disyunta.model.problem import Problem, freeze
-from disyunta.model.reading import THESIS_PROBLEMS, ProblemLike, as_problem, load
+from disyunta.model.building.loading import THESIS_PROBLEMS, ProblemLike, as_problem, load
+from disyunta.model.building.problem import Problem, freeze
+from disyunta.model.trees.frozen import Model
 from disyunta.support import checks
 from disyunta.thesis.options import CHOICES, Options, flag, settings
 

@@ -7,10 +7,10 @@ from itertools import zip_longest
 from typing import Any
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Model
-from disyunta.model.problem import freeze
-from disyunta.model.reading import as_problem
-from disyunta.model.writing import problem_text
+from disyunta.model.building.loading import as_problem
+from disyunta.model.building.problem import freeze
+from disyunta.model.files.writing import problem_text
+from disyunta.model.trees.frozen import Model
 from disyunta.support.text import one_line
 from disyunta.thesis.options import settings
 from disyunta_crossval.verify.cases.grid import Case, Problems, as_list

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 import numpy as np
 
 from disyunta.bridge.spool import Tables
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.encoding import Encoding
 from disyunta_crossval.verify.cases.grid import Case
 from disyunta_crossval.verify.stages import DRAWS, field_of

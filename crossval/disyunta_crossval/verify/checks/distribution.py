@@ -14,7 +14,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from disyunta.bridge.spool import Tables
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import CHOICES
 from disyunta.thesis.selection import child_count

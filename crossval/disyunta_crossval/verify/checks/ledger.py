@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from disyunta.bridge.spool import Tables
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
-from disyunta.model.printer import number_text, row_text
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.printer import number_text, row_text
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.tables import CHROMOSOMES
 from disyunta_crossval.common.bits import FAR, Comparison, compare, have_same_bytes

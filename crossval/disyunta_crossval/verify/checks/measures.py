@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disyunta.bridge.spool import Tables
-from disyunta.model.arithmetic import Floats, Mask
+from disyunta.model.code.arithmetic import Floats, Mask
 from disyunta.thesis.encoding import Encoding
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from disyunta.bridge.spool import Tables
 from disyunta.engines.octave_engine import Job
 from disyunta.engines.python_engine import summarize
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis import loop
 from disyunta.thesis.prepare import Prepared, check_size
 from disyunta.thesis.records import Generation, Scores

@@ -14,10 +14,10 @@ from scipy.io import loadmat, savemat
 
 from disyunta.bridge.spool import Tables
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats
-from disyunta.model.problem import freeze
-from disyunta.model.reading import loads
-from disyunta.model.writing import problem_text
+from disyunta.model.building.loading import loads
+from disyunta.model.building.problem import freeze
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.files.writing import problem_text
 from disyunta.support.storage import check_writable, write_file
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import Options, settings

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 
 
 class Draws:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import suggestion
-from disyunta.model.arithmetic import Floats, Indices
-from disyunta.model.frozen import Model
-from disyunta.model.logic import linked_groups, valid_selections
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.tree import Node, Number
+from disyunta.model.code.arithmetic import Floats, Indices
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.logic import linked_groups, valid_selections
+from disyunta.model.trees.tree import Node, Number
 from disyunta.thesis.encoding import Encoding
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from disyunta.bridge.spool import Tables
 from disyunta.errors import EngineError, InputError, suggestion
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.tables import CHROMOSOMES
 from disyunta_crossval.verify.stages import (
     INDICES,

@@ -7,9 +7,19 @@ from collections.abc import Iterable
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import OPERATORS
-from disyunta.model.printer import expression_text
-from disyunta.model.tree import UNARY_FUNCTIONS, Call, Chain, Node, Number, Row, Var, chain, negate
+from disyunta.model.code.arithmetic import OPERATORS
+from disyunta.model.trees.printer import expression_text
+from disyunta.model.trees.tree import (
+    UNARY_FUNCTIONS,
+    Call,
+    Chain,
+    Node,
+    Number,
+    Row,
+    Var,
+    chain,
+    negate,
+)
 
 ONE, TWO = Number(1.0), Number(2.0)
 HYPERBOLIC = ("sinh", "cosh", "asinh", "acosh", "atanh")

@@ -13,8 +13,8 @@ from typing import Any
 import pyomo.core.expr as pe
 from pyomo.core.expr.relational_expr import NotEqualExpression
 
-from disyunta.model.recheck import TOLERANCE
-from disyunta.model.tree import Node, Number, Row, Var
+from disyunta.model.results.recheck import TOLERANCE
+from disyunta.model.trees.tree import Node, Number, Row, Var
 from disyunta.pyomo.intervals import Box, enclosure, magnitude
 from disyunta.pyomo.reading.algebra import ONE, apply, coefficients, scaled, total
 from disyunta.pyomo.reading.disjunctions import Disjunctions, FlatDisjunct, Scope

@@ -1,6 +1,6 @@
 """The terms of an objective that an indicator multiplies, which are its disjunct's cost."""
 
-from disyunta.model.tree import Call, Chain, Node, Var, variables_in
+from disyunta.model.trees.tree import Call, Chain, Node, Var, variables_in
 from disyunta.pyomo.reading.algebra import ONE, apply, signed_terms, total
 
 

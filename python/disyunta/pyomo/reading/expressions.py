@@ -13,7 +13,7 @@ from pyomo.common.numeric_types import native_logical_types, native_types
 from pyomo.core.expr import logical_expr, numeric_expr
 
 from disyunta.errors import InputError
-from disyunta.model.tree import MAX_DEPTH, UNARY_FUNCTIONS, ZERO, Node, Number, Row, Var, walk
+from disyunta.model.trees.tree import MAX_DEPTH, UNARY_FUNCTIONS, ZERO, Node, Number, Row, Var, walk
 from disyunta.pyomo.reading import algebra
 from disyunta.pyomo.reading.algebra import HYPERBOLIC
 from disyunta.pyomo.reading.algebra import ONE as ONE

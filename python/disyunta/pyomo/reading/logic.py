@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from disyunta.model.tree import Logic, Proposition, connect
+from disyunta.model.trees.tree import Logic, Proposition, connect
 
 Truth = Proposition | bool
 

@@ -11,10 +11,10 @@ import pyomo.environ as pyo
 from pyomo import gdp
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Model, Variable
-from disyunta.model.operators import Condition, Constraint, Expression
-from disyunta.model.problem import Problem
-from disyunta.model.tree import ZERO, Node, Number, Row, Var
+from disyunta.model.building.operators import Condition, Constraint, Expression
+from disyunta.model.building.problem import Problem
+from disyunta.model.trees.frozen import Model, Variable
+from disyunta.model.trees.tree import ZERO, Node, Number, Row, Var
 from disyunta.pyomo import intervals
 from disyunta.pyomo.evaluation import Point
 from disyunta.pyomo.reading.algebra import variables_of

@@ -5,8 +5,8 @@ The Pyomo model may have been edited since. An auxiliary that has lost its form 
 
 from dataclasses import replace
 
-from disyunta.model.frozen import Disjunct, Model, Variable
-from disyunta.model.tree import ZERO, Node, Number, Row, Var, disjuncts_in, variables_in
+from disyunta.model.trees.frozen import Disjunct, Model, Variable
+from disyunta.model.trees.tree import ZERO, Node, Number, Row, Var, disjuncts_in, variables_in
 from disyunta.pyomo.intervals import box_of, enclosure, is_defined, magnitude
 from disyunta.pyomo.reading.algebra import apply, signed_terms, total
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from disyunta.model.tree import ZERO, Node, Row
+from disyunta.model.trees.tree import ZERO, Node, Row
 from disyunta.pyomo.reading.disjunctions import Disjunctions, Scope
 
 _MOST_WINDOWS = 32

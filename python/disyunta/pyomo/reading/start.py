@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from disyunta.model.frozen import Variable
+from disyunta.model.trees.frozen import Variable
 from disyunta.pyomo.reading.disjunctions import Disjunctions, associates, fixed_value
 
 

@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from disyunta.model.frozen import Variable
-from disyunta.model.recheck import TOLERANCE
-from disyunta.model.tree import Call, Chain, Node, Number, Row, Var
+from disyunta.model.results.recheck import TOLERANCE
+from disyunta.model.trees.frozen import Variable
+from disyunta.model.trees.tree import Call, Chain, Node, Number, Row, Var
 from disyunta.pyomo import intervals
 from disyunta.pyomo.intervals import NONNEGATIVE, REALS, Box, Interval, enclosure, has_zero
 from disyunta.pyomo.reading.algebra import signed_terms, variables_of

@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Variable
-from disyunta.model.names import Names
-from disyunta.model.tree import ZERO, Node, Number, Row, Var
+from disyunta.model.trees.frozen import Variable
+from disyunta.model.trees.names import Names
+from disyunta.model.trees.tree import ZERO, Node, Number, Row, Var
 from disyunta.pyomo.reading.algebra import ONE
 from disyunta.pyomo.reading.components import everywhere, named_in_errors
 from disyunta.pyomo.reading.disjunctions import Disjunctions, Scope, associates, fixed_value

@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr import EqualityExpression
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import OPERATORS
-from disyunta.model.printer import expression_text, function_name
-from disyunta.model.tree import COUNTING, Chain, External, Node, Number, Proposition, Row, Var
+from disyunta.model.code.arithmetic import OPERATORS
+from disyunta.model.trees.printer import expression_text, function_name
+from disyunta.model.trees.tree import COUNTING, Chain, External, Node, Number, Proposition, Row, Var
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "*": operator.mul,

@@ -7,9 +7,9 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo import gdp
 
-from disyunta.model.frozen import Disjunction, Model, Variable
-from disyunta.model.names import Names
-from disyunta.model.tree import Row, variables_in
+from disyunta.model.trees.frozen import Disjunction, Model, Variable
+from disyunta.model.trees.names import Names
+from disyunta.model.trees.tree import Row, variables_in
 from disyunta.pyomo.intervals import box_of, enclosure, hull, is_defined, magnitude
 from disyunta.pyomo.writing.expressions import condition, expression, relation
 

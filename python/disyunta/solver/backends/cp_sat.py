@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat
 
-from disyunta.model.arithmetic import Indices
+from disyunta.model.code.arithmetic import Indices
 
 WORK_OF_A_SECOND = 8e6  # of deterministic time
 _WORK_OF_A_CHARACTER, _WORK_OF_A_CALL = 0.2, 1000

@@ -9,7 +9,7 @@ from random import Random
 
 import numpy as np
 
-from disyunta.model.arithmetic import Indices
+from disyunta.model.code.arithmetic import Indices
 from disyunta.solver.integer.form import LIMIT, Point, Task
 from disyunta.solver.integer.neighbourhoods import Neighbourhood
 from disyunta.solver.integer.structure import Structure

@@ -8,7 +8,7 @@ from functools import cached_property
 from math import ceil, inf
 from random import Random
 
-from disyunta.model.arithmetic import Indices
+from disyunta.model.code.arithmetic import Indices
 from disyunta.solver.backends import cp_sat
 from disyunta.solver.backends.cp_sat import Outcome, Way
 from disyunta.solver.backends.cp_sat_model import Model, Pieces

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import highs
 from disyunta.solver.program.minlp import Minlp, Settings
 from disyunta.solver.workers.channel import Channel

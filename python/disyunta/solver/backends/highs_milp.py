@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import highs
 from disyunta.solver.program.minlp import SOLVER_GAP, Minlp, Settings, Verdict
 from disyunta.solver.program.program import ALWAYS

@@ -5,7 +5,7 @@ from dataclasses import replace
 import ipyopt
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program.smooth import Derivatives, Smooth
 from disyunta.solver.workers.channel import Channel
 

@@ -9,7 +9,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
 from pyscipopt.scip import buildGenExprObj
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.minlp import Minlp, Settings, Verdict
 from disyunta.solver.program.program import ALWAYS, ENDLESS, Affine, Atom

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.integer.form import IntegerForm
 from disyunta.solver.program.minlp import Minlp, Settings, Verdict
 from disyunta.solver.program.smooth import Smooth

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import highs_hasty, tasks
 from disyunta.solver.decomposition.master import STYLES, Master, elastic, without
 from disyunta.solver.decomposition.reopening import nearest_first

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, Mask
+from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.minlp import Minlp
 from disyunta.solver.program.program import ALWAYS

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.solver.program.smooth import Smooth
 
 _STEPS = 8

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.solver.backends import highs
 from disyunta.solver.program.minlp import Minlp
 from disyunta.solver.program.sparse import sums

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program.evaluation import complete
 from disyunta.solver.program.minlp import Minlp
 from disyunta.solver.program.operations import Operation

@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.exact.big_m import Side, add_big_m
 from disyunta.solver.exact.draft import Draft
 from disyunta.solver.exact.hull import add_hull, hull_columns

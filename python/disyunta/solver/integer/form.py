@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Indices
+from disyunta.model.code.arithmetic import Indices
 
 LIMIT = 2**60
 """Stands for a row's missing limit."""

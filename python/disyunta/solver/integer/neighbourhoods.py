@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Indices, Mask
+from disyunta.model.code.arithmetic import Indices, Mask
 from disyunta.solver.integer.form import Point
 from disyunta.solver.integer.structure import Structure
 

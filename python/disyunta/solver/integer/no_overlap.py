@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Indices, Mask
+from disyunta.model.code.arithmetic import Indices, Mask
 from disyunta.solver.integer.form import LIMIT, IntegerForm, IntegerRow, Task
 from disyunta.solver.program.program import ALWAYS
 

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.budget import Budget, Stop
 from disyunta.solver.incumbent import Incumbent
 from disyunta.solver.local import slp

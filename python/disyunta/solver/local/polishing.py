@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.budget import Stop
 from disyunta.solver.local.linear import solve_selection
 from disyunta.solver.local.local_solver import LocalSolver

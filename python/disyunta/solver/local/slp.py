@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import highs
 from disyunta.solver.local.subproblem import Subproblem
 

@@ -11,7 +11,7 @@ from scipy.linalg import qr
 from scipy.optimize import Bounds, minimize
 from threadpoolctl import ThreadpoolController
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.solver.local import slp
 from disyunta.solver.local.subproblem import Subproblem
 

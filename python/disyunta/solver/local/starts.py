@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.local.subproblem import Subproblem
 from disyunta.solver.program.evaluation import with_kinks
 from disyunta.solver.program.program import Program

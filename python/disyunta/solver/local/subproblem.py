@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.budget import Budget
 from disyunta.solver.program.evaluation import complete, gradients
 from disyunta.solver.program.matrix import Matrix

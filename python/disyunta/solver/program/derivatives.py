@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program import operations as ops
 
 _NEAR_ZERO = 1e-14  # where a derivative is infinite at 0, that of this point stands in

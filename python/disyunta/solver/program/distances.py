@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.solver.program.program import ALWAYS, TOLERANCE, LinearRow, Program
 from disyunta.solver.program.sparse import Entries
 

@@ -6,7 +6,7 @@ from math import nan
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program.operations import Interval
 from disyunta.solver.program.program import Affine, Atom, Program
 

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from math import inf
 
-from disyunta.model.frozen import Model
-from disyunta.model.printer import expression_text
-from disyunta.model.tree import ZERO, Call, Chain, External, Node, Number, Row, Var
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.printer import expression_text
+from disyunta.model.trees.tree import ZERO, Call, Chain, External, Node, Number, Row, Var
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.program import (
     ALWAYS,

@@ -11,7 +11,7 @@ from math import inf, nan
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, Mask
+from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.matrix import Matrix
 

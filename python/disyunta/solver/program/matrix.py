@@ -5,7 +5,7 @@ from math import inf, nan
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, Mask
+from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program.distances import Distances
 from disyunta.solver.program.evaluation import complete
 from disyunta.solver.program.program import ALWAYS, FALSE, TRUE, Atom, LinearRow, Program

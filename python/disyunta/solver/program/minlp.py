@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, Mask
+from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program.program import ALWAYS, Atom
 from disyunta.solver.program.sparse import Entries
 

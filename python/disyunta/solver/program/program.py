@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Mask
+from disyunta.model.code.arithmetic import Floats, Mask
 from disyunta.solver.program.operations import Interval, Operation
 
 ALWAYS = -1

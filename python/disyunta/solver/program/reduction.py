@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, Mask
+from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program.program import ALWAYS
 from disyunta.solver.program.smooth import Smooth
 from disyunta.solver.program.sparse import Entries, sums

@@ -10,7 +10,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program import magnitudes
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.matrix import Matrix

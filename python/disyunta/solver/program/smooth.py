@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Indices, Mask
+from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.derivatives import expansion
 from disyunta.solver.program.minlp import Minlp

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Mask
-from disyunta.model.frozen import Model
-from disyunta.model.logic import contradiction, linked_groups
-from disyunta.model.tree import Proposition
+from disyunta.model.code.arithmetic import Mask
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.logic import contradiction, linked_groups
+from disyunta.model.trees.tree import Proposition
 from disyunta.solver.backends import highs
 from disyunta.solver.budget import Budget
 from disyunta.solver.program.program import ALWAYS, LinearRow, Program

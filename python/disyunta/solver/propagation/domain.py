@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program.operations import Interval
 from disyunta.solver.program.program import Affine, Program
 

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from math import inf
 
-from disyunta.model.frozen import Model
+from disyunta.model.trees.frozen import Model
 from disyunta.solver.budget import Budget
 from disyunta.solver.program.program import ALWAYS, FALSE, OPEN, TRUE, Atom, Program, Terms
 from disyunta.solver.propagation.clauses import Clause, Clauses

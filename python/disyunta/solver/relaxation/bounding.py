@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.program.program import TOLERANCE
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator

@@ -10,7 +10,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import highs
 from disyunta.solver.budget import Budget
 from disyunta.solver.program import estimators

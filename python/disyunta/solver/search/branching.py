@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats, Mask
+from disyunta.model.code.arithmetic import Floats, Mask
 from disyunta.solver.budget import Budget
 from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.program import FALSE, OPEN, TRUE

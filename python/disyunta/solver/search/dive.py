@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.local.linear import solve_selection
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.program.program import OPEN, Solution

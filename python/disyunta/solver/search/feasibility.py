@@ -4,8 +4,8 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.trees.frozen import Model
 from disyunta.solver.incumbent import Incumbent
 from disyunta.solver.local import slp
 from disyunta.solver.local.starts import defined_start

@@ -6,9 +6,9 @@ A move that kept a follower would find that the logic holds its leader in place.
 from collections import Counter
 from collections.abc import Iterator
 
-from disyunta.model.frozen import Model
-from disyunta.model.logic import linked_groups
-from disyunta.model.tree import Proposition, disjuncts_in
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.logic import linked_groups
+from disyunta.model.trees.tree import Proposition, disjuncts_in
 from disyunta.solver.program.program import ALWAYS, Program
 
 

@@ -11,8 +11,8 @@ from itertools import compress, groupby
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.trees.frozen import Model
 from disyunta.solver.program.program import ALWAYS, OPEN, Solution
 from disyunta.solver.propagation.clauses import Clauses
 from disyunta.solver.relaxation.lp import Relaxation

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.frozen import Model
-from disyunta.model.numpy_code import Evaluator, compile_expression
-from disyunta.model.tree import Node, Row, variables_in, walk
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.code.numpy_code import Evaluator, compile_expression
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.tree import Node, Row, variables_in, walk
 from disyunta.solver.program.program import ALWAYS, Solution
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator

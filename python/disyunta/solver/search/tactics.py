@@ -7,7 +7,7 @@ from collections import deque
 from math import inf
 from typing import NamedTuple
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.budget import Budget
 from disyunta.solver.local.local_solver import DENSE_LIMIT
 from disyunta.solver.program.program import TOLERANCE, Program

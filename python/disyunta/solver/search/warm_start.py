@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
-from disyunta.model.logic import satisfies
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.trees.logic import satisfies
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import completed, polish
 from disyunta.solver.program.evaluation import with_kinks

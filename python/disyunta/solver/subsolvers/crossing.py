@@ -9,7 +9,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import highs
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.program.program import OPEN, TRUE, Solution

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from disyunta.errors import EngineError, InputError
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.decomposition.alternation import alternate
 from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.local.local_solver import LocalSolver

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.local.subproblem import Subproblem
 from disyunta.solver.program.program import Solution
 from disyunta.solver.search.dive import Diver

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import EngineError
-from disyunta.model.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import tasks
 from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.local.local_solver import LocalSolver

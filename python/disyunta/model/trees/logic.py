@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import Indices
-from disyunta.model.frozen import Model
-from disyunta.model.printer import logic_text
-from disyunta.model.tree import Proposition, disjuncts_in
+from disyunta.model.code.arithmetic import Indices
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.printer import logic_text
+from disyunta.model.trees.tree import Proposition, disjuncts_in
 
 MAX_SELECTIONS = 250_000
 MAX_PARTIAL_SELECTIONS = 1_000_000

@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError, warn
-from disyunta.model.labels import Axes, Axis, Grid, is_collection, is_table, listed, table_axes
+from disyunta.model.building.labels import (
+    Axes,
+    Axis,
+    Grid,
+    is_collection,
+    is_table,
+    listed,
+    table_axes,
+)
 
 
 def select(grid: Grid, key: Any) -> Any:

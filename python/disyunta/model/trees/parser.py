@@ -12,8 +12,8 @@ from collections.abc import Mapping
 from typing import NoReturn
 
 from disyunta.errors import suggestion
-from disyunta.model.tokens import Token, Tokens
-from disyunta.model.tree import FUNCTIONS, PI, Call, Node, Number, Row, chain, negate
+from disyunta.model.trees.tokens import Token, Tokens
+from disyunta.model.trees.tree import FUNCTIONS, PI, Call, Node, Number, Row, chain, negate
 
 _SENSES = ("<=", ">=", "==")
 _FUNCTION_MENDS = {"ln": "log", "pow": "a^b", "power": "a^b", "fabs": "abs", "sen": "sin"}

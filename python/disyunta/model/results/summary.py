@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from disyunta.support.text import clipped, counted, printable, table
 
 if TYPE_CHECKING:
-    from disyunta.model.result import Result
+    from disyunta.model.results.result import Result
 
 WHOLE = 40
 """A listing of up to this many lines is shown whole."""

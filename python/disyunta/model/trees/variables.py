@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import Variable
-from disyunta.model.printer import number_text
+from disyunta.model.trees.frozen import Variable
+from disyunta.model.trees.printer import number_text
 from disyunta.support import checks
 
 

@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from typing import Any
 
 from disyunta.errors import InputError, suggestion
-from disyunta.model.decoding import MAX_FILE_BYTES, decode, parse_toml
-from disyunta.model.frozen import DEFAULT_DECIMALS, KINDS
-from disyunta.model.operators import Constraint, Expression
-from disyunta.model.problem import Problem, freeze, review
+from disyunta.model.building.operators import Constraint, Expression
+from disyunta.model.building.problem import Problem, freeze, review
+from disyunta.model.files.decoding import MAX_FILE_BYTES, decode, parse_toml
+from disyunta.model.trees.frozen import DEFAULT_DECIMALS, KINDS
 from disyunta.support import checks
 from disyunta.support.garbage import in_bulk
 
 FORMAT = 1
-BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "problems")
+BUNDLED = os.path.normpath(os.path.join(__file__, "..", "..", "..", "problems"))
 THESIS_PROBLEMS = ("worked-example", "example-1", "example-2", "example-3", "example-4")
 ProblemLike = Problem | str | os.PathLike[str]
 

@@ -9,8 +9,8 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from disyunta.errors import InputError
-from disyunta.model.printer import expression_text, logic_text, row_text
-from disyunta.model.tree import (
+from disyunta.model.trees.printer import expression_text, logic_text, row_text
+from disyunta.model.trees.tree import (
     UNARY_FUNCTIONS,
     Call,
     Chain,
@@ -100,7 +100,7 @@ def flattened(items: Any) -> Iterator[Any]:
 
 def _arrays() -> ModuleType:
     """Arrays build on this module, and most programs never need them."""
-    from disyunta.model import arrays
+    from disyunta.model.building import arrays
 
     return arrays
 

@@ -1,6 +1,6 @@
 """Trees back into the text of a problem file. Parsing the text gives the same tree."""
 
-from disyunta.model.tree import COUNTING, Call, Chain, Node, Number, Proposition, Row, Var
+from disyunta.model.trees.tree import COUNTING, Call, Chain, Node, Number, Proposition, Row, Var
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _LOGIC_BINDING = {"implies": 0, "iff": 0, "or": 1, "xor": 2, "and": 3, "not": 4}

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.arithmetic import OPERATORS, Floats, as_index, sum_in_order
-from disyunta.model.families import Columns, Constants, Family, Sum
-from disyunta.model.printer import function_name
-from disyunta.model.tree import Chain, External, Node, Number, Var, is_square
+from disyunta.model.code.arithmetic import OPERATORS, Floats, as_index, sum_in_order
+from disyunta.model.code.families import Columns, Constants, Family, Sum
+from disyunta.model.trees.printer import function_name
+from disyunta.model.trees.tree import Chain, External, Node, Number, Var, is_square
 
 Evaluator = Callable[[Sequence[Any] | Floats], Any]
 

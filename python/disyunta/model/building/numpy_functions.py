@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model import grids
-from disyunta.model.arrays import (
+from disyunta.model.building import grids
+from disyunta.model.building.arrays import (
     Array,
     ExpressionArray,
     apply,
@@ -18,9 +18,9 @@ from disyunta.model.arrays import (
     leader_of,
     trees,
 )
-from disyunta.model.labels import Axis, is_table, table_axes
-from disyunta.model.operators import OPERATIONS, Expression
-from disyunta.model.tree import FUNCTIONS
+from disyunta.model.building.labels import Axis, is_table, table_axes
+from disyunta.model.building.operators import OPERATIONS, Expression
+from disyunta.model.trees.tree import FUNCTIONS
 
 _REDUCTIONS = {"add": "sum", "multiply": "prod", "minimum": "min", "maximum": "max"}
 # These would take every expression for true, where the others that need values fail by themselves.

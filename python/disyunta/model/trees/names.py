@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from disyunta.model.tokens import standard_name
+from disyunta.model.trees.tokens import standard_name
 
 _WORD = re.compile(r"[^\W²³¹⁰-⁹]+")
 

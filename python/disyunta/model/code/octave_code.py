@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 from disyunta.errors import InputError
-from disyunta.model.families import Columns, Constants, Family, alike, gather, has_long_sum
-from disyunta.model.frozen import DEFAULT_DECIMALS, Model, Variable
-from disyunta.model.printer import expression_text, logic_text, number_text, row_text
-from disyunta.model.tree import (
+from disyunta.model.code.families import Columns, Constants, Family, alike, gather, has_long_sum
+from disyunta.model.trees.frozen import DEFAULT_DECIMALS, Model, Variable
+from disyunta.model.trees.printer import expression_text, logic_text, number_text, row_text
+from disyunta.model.trees.tree import (
     COUNTING,
     FUNCTIONS,
     Call,

@@ -9,11 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from disyunta.errors import InputError, nearest, warn
-from disyunta.model import variables
-from disyunta.model.decoding import MAX_FILE_BYTES
-from disyunta.model.frozen import DEFAULT_DECIMALS, Disjunct, Disjunction, Model, Variable
-from disyunta.model.logic_parser import parse_logic
-from disyunta.model.operators import (
+from disyunta.model.building.operators import (
     Condition,
     Constraint,
     Expression,
@@ -22,10 +18,14 @@ from disyunta.model.operators import (
     flattened,
     is_array,
 )
-from disyunta.model.parser import parse_expression, parse_rows
-from disyunta.model.printer import function_name
-from disyunta.model.tokens import is_name, standard_name
-from disyunta.model.tree import (
+from disyunta.model.files.decoding import MAX_FILE_BYTES
+from disyunta.model.trees import variables
+from disyunta.model.trees.frozen import DEFAULT_DECIMALS, Disjunct, Disjunction, Model, Variable
+from disyunta.model.trees.logic_parser import parse_logic
+from disyunta.model.trees.parser import parse_expression, parse_rows
+from disyunta.model.trees.printer import function_name
+from disyunta.model.trees.tokens import is_name, standard_name
+from disyunta.model.trees.tree import (
     MAX_DEPTH,
     PI,
     ZERO,
@@ -40,7 +40,7 @@ from disyunta.support import checks
 from disyunta.support.text import clipped, counted
 
 if TYPE_CHECKING:
-    from disyunta.model.arrays import ExpressionArray
+    from disyunta.model.building.arrays import ExpressionArray
 
 Function = Callable[[dict[str, float]], float]
 ExpressionLike = Expression | float | str | Function
@@ -214,7 +214,7 @@ class Problem:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a problem file that loads as this same problem."""
-        from disyunta.model.writing import problem_text
+        from disyunta.model.files.writing import problem_text
         from disyunta.support.storage import write_file
 
         data = problem_text(freeze(self), self.reference).encode(errors="replace")
@@ -231,14 +231,14 @@ class Problem:
         return f"<Problem {self.name!r}: {variables}, {disjunctions}>"
 
     def _repr_html_(self) -> str:
-        from disyunta.model.overview import problem_html
+        from disyunta.model.building.overview import problem_html
 
         return problem_html(self)
 
     @contextmanager
     def _pattern(self, name: str) -> Iterator[Any]:
         """Give the module of the patterns, and take back what one has added if it then fails."""
-        from disyunta.model import patterns
+        from disyunta.model.building import patterns
 
         _label("a disjunction", name)
         parts: list[Any] = [self._symbols, self._variables, self._constraints]
@@ -278,7 +278,7 @@ class Problem:
                 )
             return Expression(self._add([make(name, *bounds.values())])[0])
 
-        from disyunta.model.arrays import variable_array
+        from disyunta.model.building.arrays import variable_array
 
         array = variable_array(name, shape, index, make, bounds, self._add)
         if hasattr(array, "shape"):

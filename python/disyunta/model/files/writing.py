@@ -5,11 +5,11 @@ from typing import Any
 import tomli_w
 
 from disyunta.errors import InputError
-from disyunta.model.frozen import DEFAULT_DECIMALS, Disjunct, Model, Variable
-from disyunta.model.logic_parser import KEYWORDS
-from disyunta.model.printer import expression_text, logic_text, row_text
-from disyunta.model.tokens import is_name
-from disyunta.model.tree import Node, Number, disjuncts_in
+from disyunta.model.trees.frozen import DEFAULT_DECIMALS, Disjunct, Model, Variable
+from disyunta.model.trees.logic_parser import KEYWORDS
+from disyunta.model.trees.printer import expression_text, logic_text, row_text
+from disyunta.model.trees.tokens import is_name
+from disyunta.model.trees.tree import Node, Number, disjuncts_in
 
 
 def problem_text(model: Model, reference: float | None = None) -> str:

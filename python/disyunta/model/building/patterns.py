@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model import grids
-from disyunta.model.arrays import Array, ExpressionArray, as_array, as_grid, trees
-from disyunta.model.frozen import Variable
-from disyunta.model.labels import Axis, Grid, element_names
-from disyunta.model.names import Names
-from disyunta.model.operators import Condition, Constraint, Expression, is_array
-from disyunta.model.tokens import is_name
-from disyunta.model.tree import Call, Chain, Node, Number, Row, Var
+from disyunta.model.building import grids
+from disyunta.model.building.arrays import Array, ExpressionArray, as_array, as_grid, trees
+from disyunta.model.building.labels import Axis, Grid, element_names
+from disyunta.model.building.operators import Condition, Constraint, Expression, is_array
+from disyunta.model.trees.frozen import Variable
+from disyunta.model.trees.names import Names
+from disyunta.model.trees.tokens import is_name
+from disyunta.model.trees.tree import Call, Chain, Node, Number, Row, Var
 from disyunta.support import checks
 
 if TYPE_CHECKING:
-    from disyunta.model.problem import Order, Problem
+    from disyunta.model.building.problem import Order, Problem
 
 
 def no_overlap(problem: Problem, name: str, sides: Mapping[str, tuple[Any, Any]]) -> list[Order]:

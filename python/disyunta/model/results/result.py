@@ -9,9 +9,9 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from disyunta.errors import InputError
-from disyunta.model import summary
-from disyunta.model.frozen import Model
-from disyunta.model.summary import Fact, Listing
+from disyunta.model.results import summary
+from disyunta.model.results.summary import Fact, Listing
+from disyunta.model.trees.frozen import Model
 from disyunta.support.text import counted
 
 DRAWN_VARIABLES = 30
@@ -57,7 +57,7 @@ class Result:
     def __getitem__(self, key: Any) -> Any:
         """Return the value of a variable, an expression or an array, whether a disjunct is
         selected, or the name that a disjunction selected."""
-        from disyunta.model.lookup import Answer
+        from disyunta.model.results.lookup import Answer
 
         model = self._origin.model if self._origin else None
         return Answer(self.status, self.x, self.selected, model).read(key)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError, NotFound, suggestion
-from disyunta.model.names import Names
+from disyunta.model.trees.names import Names
 from disyunta.support import checks
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.arithmetic import OPERATORS
-from disyunta.model.frozen import Model
-from disyunta.model.numpy_code import call_external
-from disyunta.model.tree import Call, Chain, External, Node, Number, Var, is_square
+from disyunta.model.code.arithmetic import OPERATORS
+from disyunta.model.code.numpy_code import call_external
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.tree import Call, Chain, External, Node, Number, Var, is_square
 
 Measure = tuple[float, float, float, float]
 """An expression's value; its *size*, the most that it changes for a relative change in one

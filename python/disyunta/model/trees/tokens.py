@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple, NoReturn
 
 from disyunta.errors import InputError
-from disyunta.model.tree import MAX_DEPTH
+from disyunta.model.trees.tree import MAX_DEPTH
 
 _SPELLINGS = {
     "**": "^", ".^": "^", ".**": "^", ".*": "*", "./": "/", "×": "*", "·": "*", "⋅": "*", "∗": "*",

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.frozen import Model, Variable
-from disyunta.model.logic import satisfies
-from disyunta.model.measuring import Magnitudes, Measurer
-from disyunta.model.printer import expression_text, row_text
-from disyunta.model.tree import Row
+from disyunta.model.results.measuring import Magnitudes, Measurer
+from disyunta.model.trees.frozen import Model, Variable
+from disyunta.model.trees.logic import satisfies
+from disyunta.model.trees.printer import expression_text, row_text
+from disyunta.model.trees.tree import Row
 
 TOLERANCE = 1e-6
 _CANCELLED = 1e-2  # the least size of a constraint whose terms cancel, as a share of the largest

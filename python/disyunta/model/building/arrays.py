@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError
-from disyunta.model import grids
-from disyunta.model.frozen import Variable
-from disyunta.model.indexing import select
-from disyunta.model.labels import Axis, Grid, declared, element_names, is_table, table_axes
-from disyunta.model.operators import (
+from disyunta.model.building import grids
+from disyunta.model.building.indexing import select
+from disyunta.model.building.labels import Axis, Grid, declared, element_names, is_table, table_axes
+from disyunta.model.building.operators import (
     CONNECTIVES,
     OPERATIONS,
     Condition,
@@ -24,7 +23,8 @@ from disyunta.model.operators import (
     Expression,
     as_proposition,
 )
-from disyunta.model.tree import Node, Var
+from disyunta.model.trees.frozen import Variable
+from disyunta.model.trees.tree import Node, Var
 from disyunta.support.garbage import in_bulk
 from disyunta.support.text import clipped
 
@@ -123,12 +123,12 @@ class Array:
         return np.asarray(grids.each(self.element, values), dtype=dtype)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
-        from disyunta.model.numpy_functions import call_ufunc
+        from disyunta.model.building.numpy_functions import call_ufunc
 
         return call_ufunc(ufunc, method, inputs, keywords)
 
     def __array_function__(self, function: Any, types: Any, args: Any, keywords: Any) -> Any:
-        from disyunta.model.numpy_functions import call_function
+        from disyunta.model.building.numpy_functions import call_function
 
         return call_function(function, args, keywords)
 

@@ -7,7 +7,7 @@ that each would go through alone, in the same order, so their values have the sa
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from disyunta.model.tree import Call, Chain, External, Node, Number, Var, is_square
+from disyunta.model.trees.tree import Call, Chain, External, Node, Number, Var, is_square
 
 # A sum is gathered term by term if it is long, and has too few relatives to fill an array.
 LONG_SUM = 32

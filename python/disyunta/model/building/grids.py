@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError
-from disyunta.model.labels import Axes, Grid
-from disyunta.model.operators import OPERATIONS, as_node
-from disyunta.model.tree import ZERO, Call, Node, Number, chain
+from disyunta.model.building.labels import Axes, Grid
+from disyunta.model.building.operators import OPERATIONS, as_node
+from disyunta.model.trees.tree import ZERO, Call, Node, Number, chain
 from disyunta.support.garbage import in_bulk
 
 Objects = NDArray[np.object_]

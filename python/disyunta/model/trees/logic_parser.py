@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from disyunta.errors import suggestion
-from disyunta.model.tokens import Token, Tokens
-from disyunta.model.tree import COUNTING, Logic, Proposition, connect
+from disyunta.model.trees.tokens import Token, Tokens
+from disyunta.model.trees.tree import COUNTING, Logic, Proposition, connect
 
 KEYWORDS = ("not", "and", "xor", "or")
 _ARROWS = {"->": "implies", "=>": "implies", "<->": "iff"}

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from disyunta.model import summary
-from disyunta.model.frozen import Disjunct, Variable
-from disyunta.model.printer import expression_text, logic_text, number_text
-from disyunta.model.summary import Listing
-from disyunta.model.tree import Chain, Node, Row
+from disyunta.model.results import summary
+from disyunta.model.results.summary import Listing
+from disyunta.model.trees.frozen import Disjunct, Variable
+from disyunta.model.trees.printer import expression_text, logic_text, number_text
+from disyunta.model.trees.tree import Chain, Node, Row
 
 if TYPE_CHECKING:
-    from disyunta.model.problem import Problem
+    from disyunta.model.building.problem import Problem
 
 _LINES = 8
 _TERMS = 6

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disyunta.errors import InputError, NotFound, suggestion
-from disyunta.model.arrays import ConditionArray, ExpressionArray
-from disyunta.model.frozen import Model
-from disyunta.model.labels import is_table
-from disyunta.model.logic import FALSE, TRUE, truth
-from disyunta.model.numpy_code import compile_expression
-from disyunta.model.operators import Condition, Expression
-from disyunta.model.parser import parse_expression
-from disyunta.model.problem import Alternatives
-from disyunta.model.tokens import is_name, standard_name
-from disyunta.model.tree import Node, Number, Proposition, Var, variables_in
+from disyunta.model.building.arrays import ConditionArray, ExpressionArray
+from disyunta.model.building.labels import is_table
+from disyunta.model.building.operators import Condition, Expression
+from disyunta.model.building.problem import Alternatives
+from disyunta.model.code.numpy_code import compile_expression
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.logic import FALSE, TRUE, truth
+from disyunta.model.trees.parser import parse_expression
+from disyunta.model.trees.tokens import is_name, standard_name
+from disyunta.model.trees.tree import Node, Number, Proposition, Var, variables_in
 from disyunta.support.text import clipped
 
 

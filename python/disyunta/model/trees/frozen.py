@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from disyunta.model.tree import External, Node, Proposition, Row
+from disyunta.model.trees.tree import External, Node, Proposition, Row
 
 DEFAULT_DECIMALS = 4
 KINDS = ("continuous", "integer", "binary", "discrete")

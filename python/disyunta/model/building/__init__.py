@@ -1,0 +1,1 @@
+"""Building a problem in Python, with arrays, labels and common disjunctions."""

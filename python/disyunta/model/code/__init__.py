@@ -1,0 +1,1 @@
+"""NumPy and Octave code from trees."""

@@ -1,0 +1,1 @@
+"""The problem file: its bytes, its keys and its formats."""

@@ -1,0 +1,1 @@
+"""Answers: checking them, reading them and showing them."""

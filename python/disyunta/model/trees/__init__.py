@@ -1,0 +1,1 @@
+"""Expressions, logic and whole models as trees, with their grammar."""
