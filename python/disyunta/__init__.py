@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from disyunta.model.building.loading import load
     from disyunta.model.building.problem import Problem
     from disyunta.model.results.result import Result
+    from disyunta.octave_random import OctaveRandom
     from disyunta.solver.api import solve
     from disyunta_crossval.verify.api import assert_identical, verify
 
@@ -27,6 +28,7 @@ __all__ = [
     "DisyuntaError",
     "EngineError",
     "InputError",
+    "OctaveRandom",
     "Problem",
     "Result",
     "assert_identical",
@@ -42,6 +44,7 @@ _HOMES = {
     "DisyuntaError": "disyunta.errors",
     "EngineError": "disyunta.errors",
     "InputError": "disyunta.errors",
+    "OctaveRandom": "disyunta.octave_random",
     "Problem": "disyunta.model.building.problem",
     "Result": "disyunta.model.results.result",
     "assert_identical": "disyunta_crossval.verify.api",
