@@ -60,7 +60,7 @@ def shape(function: str, size: tuple[Any, ...], lenient: bool = True) -> tuple[i
 
 def check_room(function: str, lengths: Sequence[int]) -> None:
     """Refuse an array that no memory could hold."""
-    if math.prod(filter(None, lengths)) > FLINTMAX:
+    if math.prod(filter(None, lengths)) > 2**45:  # 256 TiB of doubles
         raise InputError(f"{function}: the size {' by '.join(map(str, lengths))} is too large")
 
 
