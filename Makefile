@@ -7,10 +7,12 @@ OCTAVE := $(or $(OCTAVE_EXECUTABLE),octave) --no-history --norc --quiet
 # The folder of problem files for the solver's benchmarks, and further flags for any benchmark.
 PROBLEMS ?= benchmarks/problems
 FLAGS ?=
+# Where test-debian-13 keeps its system between runs.
+DEBIAN_ROOT ?= /var/cache/disyunta-debian-13
 
 .PHONY: verify test lint power fuzz bench bench-solve bench-exact bench-gdplib
 .PHONY: bench-large bench-job-shops bench-modelling
-.PHONY: octave-package lock system system-with-git
+.PHONY: test-debian-13 octave-package lock system system-with-git
 
 verify: $(VENV)/.has-base
 	$(BIN)/disyunta verify
@@ -18,6 +20,9 @@ verify: $(VENV)/.has-base
 test: system-with-git $(VENV)/.has-dev
 	$(OCTAVE) octave/run_tests.m
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+test-debian-13:
+	@PYTHON=$(PYTHON) sh tools/test-debian-13.sh "$(DEBIAN_ROOT)"
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
