@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import disyunta
+from disyunta_crossval.common.stand_ins import served
 from disyunta_crossval.verify.stages import STAGE_FILES
-from disyunta_crossval.verify.user.draws import Draws, served
+from disyunta_crossval.verify.user.draws import Draws
 from tests.crossval.port.normalize import normalize
 from tests.crossval.power import PORT
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS

@@ -1,1 +1,1 @@
-"""What ``verify`` and ``compare`` share: bits, verdicts and JUnit files."""
+"""What ``verify`` and ``compare`` share: bits, verdicts, JUnit files and random stand-ins."""

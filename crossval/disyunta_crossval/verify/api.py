@@ -13,13 +13,14 @@ from disyunta.engines.run import ENGINES
 from disyunta.errors import InputError
 from disyunta.support import checks
 from disyunta.support.version import __version__
+from disyunta_crossval.common.verdicts import UNCHECKED
 from disyunta_crossval.verify.cases.grid import FUNCTIONS, Case, Problems, grid
 from disyunta_crossval.verify.cases.picking import pick
 from disyunta_crossval.verify.checks.case import check_case
 from disyunta_crossval.verify.checks.distribution import FALSE_ALARM_RATE, check_distributions
 from disyunta_crossval.verify.checks.ledger import Ledger
 from disyunta_crossval.verify.checks.tolerance import Ulps, shortest, tolerances
-from disyunta_crossval.verify.report import UNCHECKED, CaseReport, Report
+from disyunta_crossval.verify.report import CaseReport, Report
 from disyunta_crossval.verify.sides.engines import Guide, OctaveSide, PythonSide, Side, Sides
 from disyunta_crossval.verify.stages import STAGE_FILES
 from disyunta_crossval.verify.user.port import Port, PythonStages

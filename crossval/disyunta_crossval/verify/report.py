@@ -4,28 +4,25 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from disyunta.support.text import counted
+from disyunta_crossval.common.verdicts import (
+    DIFFERS,
+    IDENTICAL,
+    WITHIN,
+    Keyed,
+    distance_text,
+    labelled,
+)
 from disyunta_crossval.verify.stages import STAGES
 
-IDENTICAL, WITHIN, DIFFERS, UNCHECKED = "identical", "within", "differs", "unchecked"
 CONSISTENT = "consistent"
-_ULPS_THAT_HELP = 10**6
 _NOT_BY_INDIVIDUAL = (
     "order", "probability", "cumulative", "parents", "survivors", "selection_draws",
     "crossover_draws", "mutation_draws",
 )  # fmt: skip
 
 
-class _Keyed:
-    """Lets fields be read as ``record["name"]`` too, as in the JSON."""
-
-    def __getitem__(self, key: str) -> Any:
-        if key.startswith("_") or not hasattr(self, key):
-            raise KeyError(key)
-        return getattr(self, key)
-
-
 @dataclass(frozen=True, kw_only=True)
-class Cell(_Keyed):
+class Cell(Keyed):
     """A cell in which two sides differ. ``values`` and ``texts`` are keyed by side.
 
     ``individual`` and ``column`` count from 1. ``ulps`` is None for a choice, and if a value is NaN
@@ -75,7 +72,7 @@ class Difference(Cell):
             ("generation", str(self.generation)),
             ("table", ", ".join(place)),
             *(() if "differ at" in self.context else self.texts.items()),  # whole genes say more
-            ("distance", self._distance()),
+            ("distance", distance_text(self.ulps, self.values.values())),
             *self.context.items(),
             ("differing", f"{counted(self.count, 'cell')} of this table" if self.count else ""),
             ("note", self.note),
@@ -83,22 +80,12 @@ class Difference(Cell):
         ]
         return [line for line in lines if line[1]]
 
-    def _distance(self) -> str:
-        if self.ulps is None:
-            return ""
-        if self.ulps <= _ULPS_THAT_HELP:
-            return counted(self.ulps, "ulp")
-        first, second = (value or 0.0 for value in self.values.values())
-        return f"{abs(first - second):.3g}"
-
     def __str__(self) -> str:
-        lines = self.lines()
-        width = max(11, *(len(label) for label, _ in lines))
-        return "\n".join(f"{label:<{width}} {text}" for label, text in lines)
+        return labelled(self.lines())
 
 
 @dataclass(frozen=True, kw_only=True)
-class DrawCount(_Keyed):
+class DrawCount(Keyed):
     """A call in which a user's stage took other than the number of draws that ours takes."""
 
     side: str
@@ -116,7 +103,7 @@ class DrawCount(_Keyed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CaseReport(_Keyed):
+class CaseReport(Keyed):
     """One problem under one set of options.
 
     ``stages`` gives each stage's status, and ``differences`` has an entry for each that differs,
@@ -142,7 +129,7 @@ class CaseReport(_Keyed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report(_Keyed):
+class Report(Keyed):
     """The outcome of ``verify``. It is true if it ``passed``."""
 
     sides: tuple[str, str]

@@ -43,8 +43,9 @@ class Host:
             if "paths" in request:
                 self.prepare(request["paths"], request["fingerprint"])
             else:
+                function = request.get("function", "disyunta_bridge")
                 self.octave.feval(
-                    "disyunta_bridge", *request["arguments"], quiet=True, stream_handler=self.hear
+                    function, *request["arguments"], quiet=True, stream_handler=self.hear
                 )
         except Exception as error:
             return {"failure": self.cause(error), "printed": "\n".join(self.printed)}

@@ -1,19 +1,12 @@
 """A report of ``verify`` as one screen of text."""
 
-import shutil
-import textwrap
 from collections.abc import Iterator
 
 from disyunta.cli import output
+from disyunta.cli.harness import folded
 from disyunta.support.text import counted
-from disyunta_crossval.verify.report import (
-    CONSISTENT,
-    DIFFERS,
-    IDENTICAL,
-    UNCHECKED,
-    WITHIN,
-    Report,
-)
+from disyunta_crossval.common.verdicts import DIFFERS, IDENTICAL, UNCHECKED, WITHIN
+from disyunta_crossval.verify.report import CONSISTENT, Report
 from disyunta_crossval.verify.stages import STAGES
 
 _WORST_FIRST = (DIFFERS, WITHIN, CONSISTENT, IDENTICAL, UNCHECKED)
@@ -22,7 +15,7 @@ _LISTED = 6
 
 def print_report(report: Report, recorded: str | None) -> None:
     """``recorded`` is the trace that was asked for, if any."""
-    print(_folded([*_cases(report), *_stages(report)]))
+    print(folded([*_cases(report), *_stages(report)]))
     if report.yours:
         print("\nyour stages")
         print(output.table(_yours(report), indent="  "))
@@ -30,10 +23,10 @@ def print_report(report: Report, recorded: str | None) -> None:
         print("\nfirst difference")
         lines = [line for line in first.lines() if line[0] not in ("problem", "seed", "generation")]
         place = f"in {first.problem}, seed {first.seed}, generation {first.generation}"
-        print(_folded([("stage", f"{first.stage}, {place}"), *lines[1:]], indent="  "))
+        print(folded([("stage", f"{first.stage}, {place}"), *lines[1:]], indent="  "))
         if others := _other_stages(report, first.stage):
             print("\nother stages that differ")
-            print(_folded(others, indent="  "))
+            print(folded(others, indent="  "))
         for name, then in report.versions.items():
             now = report.versions.get(name.removeprefix("trace "), then)
             if now != then:
@@ -98,16 +91,3 @@ def _some(names: list[str]) -> str:
     names = list(dict.fromkeys(names))
     more = f" and {len(names) - _LISTED} more" * (len(names) > _LISTED)
     return ", ".join(names[:_LISTED]) + more
-
-
-def _folded(lines: list[tuple[str, str]], indent: str = "") -> str:
-    """Return labelled lines, folding those too long for the screen. A command stays whole."""
-    margin = len(indent) + max(len(label) for label, _ in lines) + 2
-    room = max(shutil.get_terminal_size((100, 24)).columns - margin, 40)
-    rows = []
-    for label, text in lines:
-        parts = [output.printable(text)]
-        if len(parts[0]) > room and label != "replay" and set(text) - set("01?^… "):
-            parts = textwrap.wrap(parts[0], room, break_long_words=False, break_on_hyphens=False)
-        rows += [(label, parts[0]), *(("", part) for part in parts[1:])]
-    return output.table(rows, indent=indent)

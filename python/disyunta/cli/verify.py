@@ -1,20 +1,16 @@
 """``disyunta verify``."""
 
 import argparse
-import contextlib
-import os
 import sys
 
-from disyunta.bridge.session import closing_on_sigterm
-from disyunta.cli import arguments, output
+from disyunta.cli import arguments, harness, output
 from disyunta.cli.verdict import print_report
 from disyunta.engines.run import ENGINES
-from disyunta.errors import DisyuntaError, InputError
-from disyunta.reports import check_report
-from disyunta.support.storage import check_writable, write_file
-from disyunta_crossval.common.junit import error_xml, junit_xml
+from disyunta.support.storage import write_file
+from disyunta_crossval.common.junit import junit_xml
 from disyunta_crossval.verify.api import verify
 from disyunta_crossval.verify.checks import tolerance
+from disyunta_crossval.verify.junit import suites
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,9 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         help="how long Octave may spend on one generation (default: 30, and more for large runs)",
     )
-    add("--junit", metavar="FILE", help="also write test results as JUnit XML")
-    arguments.add_json(parser)
-    arguments.add_report(parser)
+    harness.add_outputs(parser)
     arguments.add_options(parser)
     for action in parser._actions:
         if action.dest == "seed":
@@ -70,32 +64,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(given: argparse.Namespace) -> int:
-    _check_outputs(given)
-    if given.report is not None:
-        check_report(given.report)
-    try:
-        # What a user's Python stage prints must not get into the verdict or the JSON.
-        with closing_on_sigterm(), contextlib.redirect_stdout(sys.stderr):
-            report = verify(
-                given.problems or None,
-                seeds=given.seeds,
-                reference=given.reference,
-                port=given.port,
-                ulps=tolerance.parse(given.ulps),
-                distribution=given.distribution,
-                record=given.record,
-                against=given.against,
-                engine=given.engine,
-                timeout=given.timeout,
-                progress=sys.stderr.isatty(),
-                **arguments.given_options(given),
-            )
-    except DisyuntaError as error:
-        if given.junit:  # or a CI system would read the results of an earlier run
-            write_file(given.junit, error_xml(str(error)))
-        raise
+    with harness.running(given, [*given.problems, given.against]):
+        report = verify(
+            given.problems or None,
+            seeds=given.seeds,
+            reference=given.reference,
+            port=given.port,
+            ulps=tolerance.parse(given.ulps),
+            distribution=given.distribution,
+            record=given.record,
+            against=given.against,
+            engine=given.engine,
+            timeout=given.timeout,
+            progress=sys.stderr.isatty(),
+            **arguments.given_options(given),
+        )
     if given.junit:
-        write_file(given.junit, junit_xml(report))
+        write_file(given.junit, junit_xml("verify", suites(report)))
     if given.json:
         output.print_json(report.to_dict())
     else:
@@ -107,14 +92,3 @@ def execute(given: argparse.Namespace) -> int:
 
         write_verify_page(given.report, report.to_dict())
     return 0 if report.passed else 1
-
-
-def _check_outputs(given: argparse.Namespace) -> None:
-    """Refuse an output that cannot be written, or that would replace an input or another output."""
-    taken = {os.path.realpath(path) for path in (*given.problems, given.against) if path}
-    for flag in ("record", "junit", "report"):
-        if path := vars(given).get(flag):
-            check_writable(path)
-            if os.path.realpath(path) in taken:
-                raise InputError(f"--{flag} {path} would replace another file of this command")
-            taken.add(os.path.realpath(path))

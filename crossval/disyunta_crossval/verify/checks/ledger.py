@@ -13,19 +13,10 @@ from disyunta.model.trees.printer import number_text, row_text
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.tables import CHROMOSOMES
 from disyunta_crossval.common.bits import FAR, Comparison, compare, have_same_bytes
+from disyunta_crossval.common.verdicts import DIFFERS, IDENTICAL, UNCHECKED, WITHIN
 from disyunta_crossval.verify.cases.grid import Case, replay
 from disyunta_crossval.verify.checks.context import context_of
-from disyunta_crossval.verify.report import (
-    CONSISTENT,
-    DIFFERS,
-    IDENTICAL,
-    UNCHECKED,
-    WITHIN,
-    CaseReport,
-    Cell,
-    Difference,
-    DrawCount,
-)
+from disyunta_crossval.verify.report import CONSISTENT, CaseReport, Cell, Difference, DrawCount
 from disyunta_crossval.verify.sides.engines import Sides
 from disyunta_crossval.verify.stages import (
     INDICES,

@@ -18,6 +18,7 @@ from disyunta.bridge.spool import Tables
 from disyunta.errors import EngineError, InputError, suggestion
 from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.tables import CHROMOSOMES
+from disyunta_crossval.common.stand_ins import served
 from disyunta_crossval.verify.stages import (
     INDICES,
     MATRICES,
@@ -28,7 +29,7 @@ from disyunta_crossval.verify.stages import (
     field_of,
     is_choice,
 )
-from disyunta_crossval.verify.user.draws import Draws, served
+from disyunta_crossval.verify.user.draws import Draws
 from disyunta_crossval.verify.user.strays import Layout, check_folder
 
 Port = str | os.PathLike[str] | Mapping[str, Callable[..., Any]]
