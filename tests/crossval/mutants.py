@@ -61,7 +61,7 @@ def python_mutants(source):
     tokens = [
         (token.start[0], token.start[1], token.string)
         for token in tokenize.generate_tokens(io.StringIO(source).readline)
-        if not token.line.lstrip().startswith(("import ", "from "))
+        if token.string.strip() and not token.line.lstrip().startswith(("import ", "from "))
     ]
     return [each for each in _mutants(source, tokens, PYTHON) if _compiles(each.source)]
 
