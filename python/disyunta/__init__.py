@@ -11,6 +11,7 @@ first use, so that a program pays only for the parts it calls.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from disyunta.support import hooks as _hooks
 from disyunta.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -55,6 +56,8 @@ _HOMES = {
     "to_pyomo": "disyunta.interop",
     "verify": "disyunta_crossval.verify.api",
 }
+
+_hooks.write_report = lambda *args: import_module("disyunta.reports").write_report(*args)
 
 
 def __getattr__(name: str) -> Any:

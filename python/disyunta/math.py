@@ -11,16 +11,9 @@ from typing import Any
 
 from disyunta.errors import InputError
 from disyunta.model.building import grids
-from disyunta.model.building.arrays import ExpressionArray, apply, as_array, leader_of, trees
-from disyunta.model.building.operators import (
-    Condition,
-    Expression,
-    as_node,
-    as_proposition,
-    call,
-    flattened,
-    is_array,
-)
+from disyunta.model.building.arrays import any_trees, apply, leader_of, trees
+from disyunta.model.building.operations import as_node, as_proposition, call, flattened, is_array
+from disyunta.model.building.operators import Array, Condition, Expression
 from disyunta.model.trees.tree import PI, Call, External, Logic
 from disyunta.support import checks
 
@@ -54,7 +47,7 @@ def array(values: Any) -> Any:
     >>> array([problem.binary("a"), problem.binary("b")]) <= [1, 0]
     [a <= 1, b <= 0]
     """
-    return as_array(values)
+    return values if isinstance(values, Array) else Array.of(any_trees(values))
 
 
 def _items(name: str, args: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -68,7 +61,7 @@ def _items(name: str, args: tuple[Any, ...]) -> tuple[Any, ...]:
 def _unary(name: str) -> Callable[[Any], Any]:
     def build(argument: Any) -> Any:
         if is_array(argument):
-            return apply(name, argument)
+            return Array.of(apply(name, argument))
         return Expression(Call(name, (as_node(argument),)))
 
     return build
@@ -80,7 +73,7 @@ def _extreme(name: str) -> Callable[..., Any]:
     def build(*args: Any) -> Any:
         if len(args) > 1 and any(map(is_array, args)):
             grid = grids.elementwise(call(name), list(map(trees, args)), leader_of(args))
-            return ExpressionArray.of(grid)
+            return Array.of(grid)
         return Expression(grids.extreme(name)([as_node(each) for each in _items(name, args)]))
 
     return build

@@ -4,8 +4,7 @@ import math
 import sys
 from typing import Any
 
-from disyunta.model.results.result import Result
-from disyunta.model.results.summary import result_text
+from disyunta.model.results.result import Result, result_text
 from disyunta.support.text import printable as printable
 from disyunta.support.text import table as table
 

@@ -11,6 +11,7 @@ from disyunta.model.files.writing import problem_text
 from disyunta.model.results import summary
 from disyunta.model.results.recheck import recheck
 from disyunta.model.results.result import Origin, Result, RunResult
+from disyunta.model.results.result import facts as result_facts
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.printer import expression_text, number_text
 from disyunta.reports.convergence import Goal, Series, convergence_picture
@@ -115,7 +116,7 @@ def _write(
         verdict=result.status,
         good=result.feasible,
         warning=warning,
-        facts=facts + summary.facts(result),
+        facts=facts + result_facts(result),
         pictures=pictures,
         tables=[table for table in (*_answer(model, result), *listings, *more) if table.rows],
         source=source,

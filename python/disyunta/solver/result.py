@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from disyunta.model.results.result import Result
-from disyunta.model.results.summary import Fact, Listing, figure
+from disyunta.model.results.summary import figure
+from disyunta.support.listings import Fact, Listing
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from disyunta.errors import InputError, suggestion
 from disyunta.model.building.operators import Condition, Expression
-from disyunta.model.building.problem import Alternatives
+from disyunta.model.building.statements import Alternatives
 from disyunta.model.results.result import Result
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.tokens import standard_name

@@ -1,4 +1,4 @@
-"""Arrays of expressions, of constraints and of conditions, which behave as NumPy's do."""
+"""Arrays of trees, and the data of other libraries that meets them."""
 
 from __future__ import annotations
 
@@ -14,28 +14,25 @@ from numpy.typing import NDArray
 from disyunta.errors import InputError
 from disyunta.model.building import grids
 from disyunta.model.building.indexing import select
-from disyunta.model.building.labels import Axis, Grid, declared, element_names, is_table, table_axes
-from disyunta.model.building.operators import (
-    CONNECTIVES,
-    OPERATIONS,
-    Condition,
-    Constraint,
-    Expression,
-    as_proposition,
-)
-from disyunta.model.trees.frozen import Variable
-from disyunta.model.trees.tree import Node, Var
-from disyunta.support.garbage import in_bulk
+from disyunta.model.building.labels import Axis, Grid, is_table, table_axes
+from disyunta.model.building.operations import CONNECTIVES, OPERATIONS, Scalar, as_proposition
+from disyunta.model.trees.tree import Node, Proposition, Row
 from disyunta.support.text import clipped
 
 _MIRRORS = {"less_equal": "greater_equal", "greater_equal": "less_equal", "equal": "equal"}
 
 
-class Array:
-    """An immutable array of trees, which it hands out as objects of the class ``element``."""
+def _reduction(name: str) -> Callable[..., Any]:
+    def method(self: Shaped, axis: Any = None, *, keepdims: bool = False) -> Any:
+        return self.of(grids.reduced(grids.JOINS[name], trees(self), axis, keepdims))
 
-    element: ClassVar[type[Any]]
-    __pandas_priority__ = Expression.__pandas_priority__
+    return method
+
+
+class Shaped:
+    """An immutable array of trees, without its operators. ``element`` hands a tree out."""
+
+    element: ClassVar[Any]
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
@@ -73,9 +70,8 @@ class Array:
         return map(self.element, self.grid.values.flat)
 
     def transpose(self, *axes: Any) -> Self:
-        order = np.ravel(axes) if axes and axes[0] is not None else range(self.ndim)[::-1]
-        values = self.grid.values.transpose(tuple(order))
-        return type(self)(Grid(values, tuple(self.grid.axes[k] for k in order)))
+        order = axes if axes and axes[0] is not None else None
+        return type(self)(grids.transposed(self.grid, order))
 
     def reshape(self, *shape: Any, order: Any = "C") -> Any:
         return self.of(Grid.plain(self.grid.values.reshape(*shape, order=order)))
@@ -84,6 +80,10 @@ class Array:
         return self if self.ndim == 1 else self.reshape(-1, order=order)
 
     flatten = ravel
+    sum, prod, mean, min, max = map(_reduction, ("sum", "prod", "mean", "min", "max"))
+
+    def cumsum(self, axis: int | None = None) -> Self:
+        return type(self)(grids.cumulative(trees(self), axis))
 
     def to_numpy(self) -> NDArray[np.object_]:
         """Return the elements, without labels, in a NumPy array of objects."""
@@ -122,16 +122,6 @@ class Array:
             values = self.grid.in_order((inner, *(None,) * (self.ndim - 1)))
         return np.asarray(grids.each(self.element, values), dtype=dtype)
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
-        from disyunta.model.building.numpy_functions import call_ufunc
-
-        return call_ufunc(ufunc, method, inputs, keywords)
-
-    def __array_function__(self, function: Any, types: Any, args: Any, keywords: Any) -> Any:
-        from disyunta.model.building.numpy_functions import call_function
-
-        return call_function(function, args, keywords)
-
     def __repr__(self) -> str:
         def text(tree: Any) -> str:
             return clipped(repr(self.element(tree)), 100)
@@ -141,79 +131,9 @@ class Array:
         )
 
 
-def _operator(name: str, *, reflected: bool = False) -> Callable[..., Any]:
-    def method(self: Array, *other: object) -> Any:
-        return apply(name, *other, self) if reflected else apply(name, self, *other)
-
-    return method
-
-
-def _reduction(join: Callable[[Sequence[Node]], Node]) -> Callable[..., Any]:
-    def method(self: Array, axis: Any = None, *, keepdims: bool = False) -> Any:
-        return self.of(grids.reduced(join, self.grid, axis, keepdims))
-
-    return method
-
-
-class ExpressionArray(Array):
-    """Variables, or arithmetic on them, in an array."""
-
-    element = Expression
-
-    __add__, __sub__, __mul__, __truediv__, __pow__, __matmul__ = map(
-        _operator, ("add", "subtract", "multiply", "divide", "power", "matmul")
-    )
-    __radd__, __rsub__, __rmul__, __rtruediv__, __rpow__, __rmatmul__ = (
-        _operator(name, reflected=True)
-        for name in ("add", "subtract", "multiply", "divide", "power", "matmul")
-    )
-    __neg__, __pos__, __abs__ = map(_operator, ("negative", "positive", "absolute"))
-    __le__, __ge__, __eq__, __ne__, __lt__, __gt__ = map(
-        _operator, ("less_equal", "greater_equal", "equal", "not_equal", "less", "greater")
-    )
-    __xor__ = Expression.__xor__
-    dot = __matmul__
-    sum, prod = _reduction(grids.total), _reduction(grids.product)
-    min, max = _reduction(grids.extreme("min")), _reduction(grids.extreme("max"))
-
-    def mean(self, axis: Any = None, *, keepdims: bool = False) -> Any:
-        if not self.size:
-            raise InputError("mean was given nothing to work on")
-        sums = self.sum(axis, keepdims=keepdims)
-        return sums / (self.size // getattr(sums, "size", 1))
-
-    def cumsum(self, axis: int | None = None) -> ExpressionArray:
-        values, axes = self.ravel().grid if axis is None else self.grid
-        add = np.frompyfunc(OPERATIONS["add"], 2, 1)
-        return ExpressionArray(Grid(add.accumulate(values, axis or 0), axes))
-
-    def __hash__(self) -> NoReturn:
-        raise TypeError("an array is not a key of a dict; read its values as result[array]")
-
-
-class ConstraintArray(Array):
-    """What comparing arrays gives."""
-
-    element = Constraint
-
-
-def _connective(name: str) -> Callable[..., Any]:
-    return lambda *operands: connected(name, *operands)
-
-
-class ConditionArray(Array):
-    """Disjuncts, or logic on them, in an array."""
-
-    element = Condition
-
-    __and__, __or__, __xor__, __invert__, implies, iff = map(
-        _connective, ("and", "or", "xor", "not", "implies", "iff")
-    )
-
-
 def as_grid(value: Any) -> Grid:
     """Return the numbers or the objects in an array, a table, a dict, a list or a scalar."""
-    if isinstance(value, Array):
+    if isinstance(value, Shaped):
         return Grid(value.to_numpy(), value.grid.axes)
     if is_table(value):
         return Grid(value.to_numpy(), table_axes(value))
@@ -235,7 +155,7 @@ def as_grid(value: Any) -> Grid:
 
 
 def _has_labels(value: object) -> bool:
-    return isinstance(value, Array | Mapping) or is_table(value)
+    return isinstance(value, Shaped | Mapping) or is_table(value)
 
 
 def _labelled(labels: list[Any] | None, parts: list[Grid]) -> Grid:
@@ -250,64 +170,45 @@ def _labelled(labels: list[Any] | None, parts: list[Grid]) -> Grid:
 
 
 def trees(value: Any) -> Grid:
-    """Return the trees of whatever ``as_grid`` takes."""
-    return value.grid if isinstance(value, ExpressionArray) else grids.as_trees(as_grid(value))
+    """Return the trees of the expressions in whatever ``as_grid`` takes."""
+    if isinstance(value, Grid):
+        return value
+    if isinstance(value, Shaped) and isinstance(next(value.grid.values.flat, None), Node):
+        return value.grid
+    return grids.as_trees(as_grid(value))
 
 
-def as_array(values: Any) -> Any:
-    """Return an array of the kind that suits the elements of ``values``."""
-    if isinstance(values, Array):
-        return values
+def any_trees(values: Any) -> Grid:
+    """Return the trees of expressions, of comparisons or of logic, whichever ``values`` holds."""
     grid = as_grid(values)
-    first = next(grid.values.flat, None)
-    if isinstance(first, Condition):
-        return ConditionArray.of(Grid(grids.each(as_proposition, grid.values), grid.axes))
-    if grid.values.size and all(isinstance(each, Constraint) for each in grid.values.flat):
-        return ConstraintArray.of(Grid(grids.each(lambda c: c.row, grid.values), grid.axes))
-    return ExpressionArray.of(grids.as_trees(grid))
-
-
-def variable_array(
-    name: str,
-    shape: Any,
-    index: Any,
-    make: Callable[..., Variable],
-    bounds: Mapping[str, Any],
-    add: Callable[[list[Variable]], list[Var]],
-) -> Any:
-    """``make`` a variable of each element's name and bounds, ``add`` them, and return the array."""
-    shape, axes = declared(name, shape, index)
-    columns = [
-        as_grid(bound).fitted(f"the {side} bound of {name}", shape, axes)
-        for side, bound in bounds.items()
-    ]
-    lists = [(c.astype(float) if c.dtype.kind in "biu" else c).ravel().tolist() for c in columns]
-    with in_bulk():
-        nodes = add(list(map(make, element_names(name, shape, axes), *lists)))
-    return ExpressionArray.of(Grid(np.fromiter(nodes, object).reshape(shape), axes))
+    first = getattr(next(grid.values.flat, None), "tree", None)
+    if isinstance(first, Proposition):
+        return Grid(grids.each(as_proposition, grid.values), grid.axes)
+    if first and all(isinstance(getattr(each, "tree", None), Row) for each in grid.values.flat):
+        return Grid(grids.each(lambda each: each.tree, grid.values), grid.axes)
+    return grids.as_trees(grid)
 
 
 def leader_of(operands: Sequence[object]) -> int:
     """Return the operand whose order of labels a result takes: our first array, before a table."""
-    return next((k for k, each in enumerate(operands) if isinstance(each, Array)), 0)
+    return next((k for k, each in enumerate(operands) if isinstance(each, Shaped | Grid)), 0)
 
 
-def apply(name: str, *operands: Any) -> Any:
+def apply(name: str, *operands: Any) -> Grid:
     """Return one of OPERATIONS of the operands, element by element, or their ``matmul``."""
     if name == "matmul":
-        return ExpressionArray.of(_matrix_product(*operands))
+        return _matrix_product(*operands)
     if name == "multiply" and any(map(_multiplies_as_a_matrix, operands)):
         raise InputError(
             "* with a matrix is ambiguous; write @ for the matrix product, or make it an array"
         )
     build, args = OPERATIONS[name], [trees(operand) for operand in operands]
     leader = leader_of(operands)
-    if name in ("add", *_MIRRORS) and not isinstance(operands[0], Array | Expression):
+    if name in ("add", *_MIRRORS) and not isinstance(operands[0], Shaped | Grid | Scalar):
         # With a number on the left, Python turns a comparison round, and 0 + x is x.
         given = as_grid(operands[0])
         build, args = partial(_from_the_left, name), [*args, given]
-    kind = ConstraintArray if name in _MIRRORS else ExpressionArray
-    return kind.of(grids.elementwise(build, args, leader))
+    return grids.elementwise(build, args, leader)
 
 
 def _from_the_left(name: str, left: Node, right: Node, given: object) -> Any:
@@ -316,11 +217,11 @@ def _from_the_left(name: str, left: Node, right: Node, given: object) -> Any:
     return right if type(given) is int and given == 0 else OPERATIONS[name](left, right)
 
 
-def connected(name: str, *operands: Any) -> Any:
+def connected(name: str, *operands: Any) -> Grid:
     """Return one of CONNECTIVES of conditions, element by element."""
     given = map(as_grid, operands)
     args = [Grid(grids.each(as_proposition, values), axes) for values, axes in given]
-    return ConditionArray.of(grids.elementwise(CONNECTIVES[name], args, leader_of(operands)))
+    return grids.elementwise(CONNECTIVES[name], args, leader_of(operands))
 
 
 def _matrix_product(left: Any, right: Any) -> Grid:

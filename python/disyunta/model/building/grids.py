@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from disyunta.errors import InputError
 from disyunta.model.building.labels import Axes, Grid
-from disyunta.model.building.operators import OPERATIONS, as_node
+from disyunta.model.building.operations import OPERATIONS, as_node
 from disyunta.model.trees.tree import ZERO, Call, Node, Number, chain
 from disyunta.support.garbage import in_bulk
 
@@ -78,7 +78,9 @@ def extreme(function: str) -> Callable[[Sequence[Node]], Node]:
     return build
 
 
-def reduced(join: Callable[[Sequence[Node]], Node], grid: Grid, axis: Any, keepdims: bool) -> Grid:
+def reduced(
+    join: Callable[[Sequence[Node]], Node], grid: Grid, axis: Any = None, keepdims: bool = False
+) -> Grid:
     """Join the trees along ``axis``: one, several, or None for all."""
     values, rank = grid.values, grid.values.ndim
     try:
@@ -97,6 +99,28 @@ def reduced(join: Callable[[Sequence[Node]], Node], grid: Grid, axis: Any, keepd
         axes = tuple(None if k in gone else grid.axes[k] for k in range(rank))
         return Grid(np.expand_dims(result, gone), axes)
     return Grid(result, tuple(grid.axes[k] for k in kept))
+
+
+def mean(terms: Sequence[Node]) -> Node:
+    """Return the sum of ``terms`` over their number."""
+    if not terms:
+        raise InputError("mean was given nothing to work on")
+    return chain("/", (total(terms), Number(float(len(terms)))))
+
+
+JOINS = {"sum": total, "prod": product, "mean": mean, "min": extreme("min"), "max": extreme("max")}
+
+
+def cumulative(grid: Grid, axis: int | None = None) -> Grid:
+    """Return the running sums along ``axis``, or of all the elements."""
+    values, axes = Grid.plain(grid.values.ravel()) if axis is None and len(grid.axes) != 1 else grid
+    return Grid(np.frompyfunc(OPERATIONS["add"], 2, 1).accumulate(values, axis or 0), axes)
+
+
+def transposed(grid: Grid, order: Any = None) -> Grid:
+    """Return the grid with its axes in ``order``, or else reversed."""
+    order = range(len(grid.axes))[::-1] if order is None else np.ravel(order)
+    return Grid(grid.values.transpose(tuple(order)), tuple(grid.axes[k] for k in order))
 
 
 def matrix_product(left: Grid, right: Grid, leader: int = 0) -> Grid:

@@ -1,4 +1,4 @@
-"""NumPy's functions on expressions and on arrays of them."""
+"""NumPy's functions on expressions and on arrays of them. They give grids of trees."""
 
 import math
 from collections.abc import Callable
@@ -9,17 +9,9 @@ import numpy as np
 
 from disyunta.errors import InputError
 from disyunta.model.building import grids
-from disyunta.model.building.arrays import (
-    Array,
-    ExpressionArray,
-    apply,
-    as_array,
-    as_grid,
-    leader_of,
-    trees,
-)
-from disyunta.model.building.labels import Axis, is_table, table_axes
-from disyunta.model.building.operators import OPERATIONS, Expression
+from disyunta.model.building.arrays import Shaped, any_trees, apply, as_grid, leader_of, trees
+from disyunta.model.building.labels import Axis, Grid, is_table, table_axes
+from disyunta.model.building.operations import OPERATIONS, Scalar
 from disyunta.model.trees.tree import FUNCTIONS
 
 _REDUCTIONS = {"add": "sum", "multiply": "prod", "minimum": "min", "maximum": "max"}
@@ -32,24 +24,18 @@ def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], keywords: dict[
     name = ufunc.__name__
     if name not in OPERATIONS and name != "matmul":
         raise _no_such_function(name)
-    if "out" in keywords:
-        (out,) = keywords.pop("out")
-        if not isinstance(out, np.ndarray) or out.dtype != object:
-            raise InputError("an array of numbers cannot hold expressions; write a = a + x")
-        out[...] = np.asarray(call_ufunc(ufunc, method, inputs, keywords))
-        return out
     if keywords.get("dtype") in (None, object):
         keywords.pop("dtype", None)
     if method == "__call__" and not keywords:
         return apply(name, *inputs)
     if method == "outer" and not keywords:
-        left, right = map(as_array, inputs)
-        spread = (..., *(None,) * np.ndim(right))
-        return apply(name, left[spread] if isinstance(left, Array) else left, right)
+        left, right = map(trees, inputs)
+        new = (None,) * len(right.axes)
+        return apply(name, Grid(left.values[(..., *new)], (*left.axes, *new)), right)
     if method == "reduce" and name in _REDUCTIONS:
-        return _method(_REDUCTIONS[name])(*inputs, **{"axis": 0, **keywords})
+        return _reduction(_REDUCTIONS[name])(*inputs, **{"axis": 0, **keywords})
     if (method, name) == ("accumulate", "add"):
-        return _method("cumsum")(*inputs, **{"axis": 0, **keywords})
+        return grids.cumulative(trees(*inputs), **{"axis": 0, **keywords})
     raise InputError(f"this use of numpy.{name} has no form as an expression")
 
 
@@ -86,7 +72,7 @@ def _axes_in(value: Any) -> list[Axis]:
     if type(value) in (list, tuple):
         found = {tuple(axis.labels): axis for each in value for axis in _axes_in(each)}
         return list(found.values())
-    if isinstance(value, Array):
+    if isinstance(value, Shaped):
         return [axis for axis in value.grid.axes if axis]
     return [axis for axis in table_axes(value) if axis] if is_table(value) else []
 
@@ -94,13 +80,13 @@ def _axes_in(value: Any) -> list[Axis]:
 def _plain(value: Any) -> Any:
     if type(value) in (list, tuple):
         return type(value)(map(_plain, value))
-    return np.asarray(value) if isinstance(value, Array | Expression) else value
+    return np.asarray(value) if isinstance(value, Shaped | Scalar) else value
 
 
 def _ours(value: Any) -> Any:
     if type(value) in (list, tuple):
         return type(value)(map(_ours, value))
-    return as_array(value) if isinstance(value, np.ndarray) and value.dtype == object else value
+    return any_trees(value) if isinstance(value, np.ndarray) and value.dtype == object else value
 
 
 def _no_such_function(name: str) -> InputError:
@@ -110,10 +96,9 @@ def _no_such_function(name: str) -> InputError:
     )
 
 
-def _method(name: str) -> Callable[..., Any]:
-    def call(a: Any, *args: Any, **keywords: Any) -> Any:
-        array = a if isinstance(a, Array) else ExpressionArray(trees(a))
-        return getattr(array, name)(*args, **keywords)
+def _reduction(name: str) -> Callable[..., Grid]:
+    def call(a: Any, axis: Any = None, *, keepdims: bool = False) -> Grid:
+        return grids.reduced(grids.JOINS[name], trees(a), axis, keepdims)
 
     return call
 
@@ -133,7 +118,7 @@ def _where(condition: Any, *choices: Any) -> Any:
         )
     args = [mask, *map(trees, choices)]
     leader = leader_of((condition, *choices))
-    return ExpressionArray.of(grids.elementwise(lambda c, a, b: a if c else b, args, leader))
+    return grids.elementwise(lambda c, a, b: a if c else b, args, leader)
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
@@ -145,23 +130,25 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max:
 
 
 def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
-    array = ExpressionArray(trees(x))
-    of_vectors = isinstance(axis, int) or array.ndim <= 1
+    array = trees(x)
+    of_vectors = isinstance(axis, int) or len(array.axes) <= 1
     if ord is None or ord == (2 if of_vectors else "fro"):
-        return apply("sqrt", apply("square", array).sum(axis, keepdims=keepdims))
+        return apply("sqrt", grids.reduced(grids.total, apply("square", array), axis, keepdims))
     if of_vectors and ord in (1, math.inf):
-        return _method("sum" if ord == 1 else "max")(abs(array), axis, keepdims=keepdims)
+        join = grids.JOINS["sum" if ord == 1 else "max"]
+        return grids.reduced(join, apply("absolute", array), axis, keepdims)
     raise InputError("numpy.linalg.norm takes the orders 1, 2 and inf of vectors, and 'fro'")
 
 
 def _transpose(a: Any, axes: Any = None) -> Any:
-    return a.transpose(axes) if isinstance(a, Array) else a
+    return a.transpose(axes) if isinstance(a, Shaped) else a
 
 
 _OWN: dict[Any, Callable[..., Any]] = {
-    **{getattr(np, n): _method(n) for n in ("sum", "prod", "mean", "min", "max", "cumsum")},
-    np.amin: _method("min"),
-    np.amax: _method("max"),
+    **{getattr(np, n): _reduction(n) for n in grids.JOINS},
+    np.cumsum: lambda a, axis=None: grids.cumulative(trees(a), axis),
+    np.amin: _reduction("min"),
+    np.amax: _reduction("max"),
     np.dot: _dot,
     np.where: _where,
     np.clip: _clip,

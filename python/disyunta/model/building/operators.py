@@ -1,120 +1,55 @@
-"""Python operators that build trees: ``x + y <= 3`` and ``big.implies(~far)``."""
+"""What users hold, and Python's operators on it: ``x + y <= 3`` and ``big.implies(~far)``."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable
 from numbers import Real
-from types import ModuleType
 from typing import Any, NoReturn
 
+import numpy as np
+
 from disyunta.errors import InputError
-from disyunta.model.trees.printer import expression_text, logic_text, row_text
-from disyunta.model.trees.tree import (
-    UNARY_FUNCTIONS,
-    Call,
-    Chain,
-    Logic,
-    Node,
-    Number,
-    Proposition,
-    Row,
-    Var,
-    chain,
-    connect,
-    negate,
+from disyunta.model.building.arrays import Shaped, apply, connected
+from disyunta.model.building.labels import Grid
+from disyunta.model.building.numpy_functions import call_function, call_ufunc
+from disyunta.model.building.operations import (
+    CONNECTIVES,
+    OPERATIONS,
+    Scalar,
+    as_node,
+    as_proposition,
+    is_array,
+    refusal,
 )
-from disyunta.support import checks
+from disyunta.model.trees.printer import expression_text, logic_text, row_text
+from disyunta.model.trees.tree import Logic, Node, Proposition, Row, Var, chain
 from disyunta.support.text import clipped
 
 
-def call(function: str) -> Callable[..., Node]:
-    """Return what builds a call of one of the grammar's functions."""
-    return lambda *args: Call(function, args)
+def held(tree: Any) -> Any:
+    """Return a tree as the object that users hold."""
+    kind = type(tree)
+    if kind is Row:
+        return Constraint(tree)
+    return Condition(tree) if kind is Logic or isinstance(tree, str) else Expression(tree)
 
 
-def _refusal(message: str) -> Callable[..., NoReturn]:
-    def refuse(*operands: object) -> NoReturn:
-        raise InputError(message)
-
-    return refuse
-
-
-_strict = _refusal("a strict < or > is not allowed: use <= or >=, or disyunta.math.min or max")
-
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    "add": lambda a, b: chain("+", (a, b)),
-    "subtract": lambda a, b: chain("-", (a, b)),
-    "multiply": lambda a, b: (chain if type(a) is Chain else Chain)("*", (a, b)),
-    "divide": lambda a, b: chain("/", (a, b)),
-    "power": call("power"),
-    "float_power": call("power"),
-    "square": lambda a: Call("power", (a, Number(2.0))),
-    "reciprocal": lambda a: chain("/", (Number(1.0), a)),
-    "negative": negate,
-    "positive": lambda a: a,
-    "conjugate": lambda a: a,
-    "absolute": call("abs"),
-    "fabs": call("abs"),
-    "minimum": call("min"),
-    "maximum": call("max"),
-    **{name: call(name) for name in UNARY_FUNCTIONS},
-    "less_equal": lambda a, b: Row(a, "<=", b),
-    "greater_equal": lambda a, b: Row(a, ">=", b),
-    "equal": lambda a, b: Row(a, "==", b),
-    "less": _strict,
-    "greater": _strict,
-    "not_equal": _refusal("!= is not a constraint; write it as a disjunction"),
-}
-"""What builds a tree from trees, by the name of NumPy's ufunc. Scalars and arrays share these."""
+def _ours(value: Any) -> Any:
+    """Return what one of NumPy's functions gave, with its grids as arrays."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_ours, value))
+    return Array.of(value) if isinstance(value, Grid) else value
 
 
-def as_node(value: object) -> Node:
-    """Return the tree of an Expression or a number."""
-    if isinstance(value, Expression):
-        return value.node
-    if type(value) is float and math.isfinite(value):
-        return Number(value)
-    return Number(checks.real("a number in an expression", value))
-
-
-def is_array(value: object) -> bool:
-    """Whether ``value`` is a list, a dict, or an array or table of any library."""
-    return isinstance(value, list | tuple | range | dict) or hasattr(value, "ndim")
-
-
-def flattened(items: Any) -> Iterator[Any]:
-    """Yield the elements of arrays, tables, dicts and other collections, however nested."""
-    if isinstance(items, Constraint | str) or not isinstance(items, Iterable):
-        yield items
-        return
-    if isinstance(items, Mapping):
-        items = items.values()
-    elif hasattr(items, "flat"):
-        items = items.flat
-    elif hasattr(items, "to_numpy"):
-        items = items.to_numpy().flat
-    for each in items:
-        yield from flattened(each)
-
-
-def _arrays() -> ModuleType:
-    """Arrays build on this module, and most programs never need them."""
-    from disyunta.model.building import arrays
-
-    return arrays
-
-
-def _operator(name: str, *, reflected: bool = False) -> Callable[[Expression, object], Any]:
+def _operator(name: str, *, reflected: bool = False) -> Callable[[Any, object], Any]:
     build = OPERATIONS[name]
 
-    def method(self: Expression, other: object) -> Any:
-        if isinstance(other, _SCALARS):
-            node = as_node(other)
-            tree = build(node, self.node) if reflected else build(self.node, node)
-            return Constraint(tree) if type(tree) is Row else Expression(tree)
-        if is_array(other):
-            return _arrays().apply(name, *((other, self) if reflected else (self, other)))
+    def method(self: Any, other: object) -> Any:
+        if isinstance(other, _SCALARS) and isinstance(self, Scalar):
+            own, node = as_node(self), as_node(other)
+            return held(build(node, own) if reflected else build(own, node))
+        if is_array(other) or isinstance(self, Array):
+            return Array.of(apply(name, *((other, self) if reflected else (self, other))))
         return NotImplemented
 
     return method
@@ -132,19 +67,71 @@ def _term(sign: str, name: str) -> Callable[[Expression, object], Any]:
     return method
 
 
-def _function(name: str) -> Callable[[Expression], Expression]:
+def _function(name: str) -> Callable[[Any], Any]:
     build = OPERATIONS[name]
-    return lambda self: Expression(build(self.node))
+    return lambda self: (
+        Expression(build(as_node(self)))
+        if isinstance(self, Scalar)
+        else Array.of(apply(name, self))
+    )
 
 
-class Expression:
+def _connective(name: str) -> Callable[..., Any]:
+    def method(*operands: object) -> Any:
+        if any(map(is_array, operands)):
+            return Array.of(connected(name, *operands))
+        return Condition(CONNECTIVES[name](*map(as_proposition, operands)))
+
+    return method
+
+
+class _Arithmetic:
+    """The operators of numbers, for one tree and for arrays alike."""
+
+    __slots__ = ()
+    __pandas_priority__ = 5000  # a table leaves arithmetic with an expression to us
+
+    __add__, __sub__, __mul__, __truediv__, __pow__ = map(
+        _operator, ("add", "subtract", "multiply", "divide", "power")
+    )
+    __radd__, __rsub__, __rmul__, __rtruediv__, __rpow__ = (
+        _operator(name, reflected=True)
+        for name in ("add", "subtract", "multiply", "divide", "power")
+    )
+    __le__, __ge__, _equal = map(_operator, ("less_equal", "greater_equal", "equal"))
+    __lt__, __gt__, __ne__ = (OPERATIONS[name] for name in ("less", "greater", "not_equal"))
+    __neg__, __pos__, __abs__ = map(_function, ("negative", "positive", "absolute"))
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        if "out" not in keywords:
+            return _ours(call_ufunc(ufunc, method, inputs, keywords))
+        (out,) = keywords.pop("out")
+        if not isinstance(out, np.ndarray) or out.dtype != object:
+            raise InputError("an array of numbers cannot hold expressions; write a = a + x")
+        out[...] = np.asarray(_ours(call_ufunc(ufunc, method, inputs, keywords)))
+        return out
+
+    def __array_function__(self, function: Any, types: Any, args: Any, keywords: Any) -> Any:
+        return _ours(call_function(function, args, keywords))
+
+
+class _Logic:
+    """The operators of logic, for one tree and for arrays alike."""
+
+    __slots__ = ()
+
+    __and__, __or__, __xor__, __invert__, implies, iff = map(
+        _connective, ("and", "or", "xor", "not", "implies", "iff")
+    )
+
+
+class Expression(_Arithmetic, Scalar):
     """A variable, a parameter, or arithmetic on them.
 
     As a key of a dict, a variable stands for its name.
     """
 
     __slots__ = ("_tree",)
-    __pandas_priority__ = 5000  # a table leaves arithmetic with an expression to us
 
     def __init__(self, tree: Node | tuple[Any, str, Node]) -> None:
         self._tree = tree  # or a sum still to be joined: (what came before, a sign, a term)
@@ -162,21 +149,14 @@ class Expression:
             tree = self._tree = chain("".join(reversed(signs)), (tree, *reversed(terms)))
         return tree
 
+    tree = node
+
     __add__, __sub__ = _term("+", "add"), _term("-", "subtract")
-    __mul__, __truediv__, __pow__ = map(_operator, ("multiply", "divide", "power"))
-    __rsub__, __rmul__, __rtruediv__, __rpow__, _added_to = (
-        _operator(name, reflected=True)
-        for name in ("subtract", "multiply", "divide", "power", "add")
-    )
-    __le__, __ge__, _equal = map(_operator, ("less_equal", "greater_equal", "equal"))
-    __lt__ = __gt__ = _strict
-    __ne__ = OPERATIONS["not_equal"]
-    __xor__ = _refusal("in Python a power is written **, not ^")
-    __float__ = _refusal(
+    __xor__ = refusal("in Python a power is written **, not ^")
+    __float__ = refusal(
         "an expression has no value yet; use the functions of disyunta.math or NumPy, and read"
         " its value as result[expression]"
     )
-    __neg__, __pos__, __abs__ = map(_function, ("negative", "positive", "absolute"))
     # NumPy looks for these on the elements of an array of objects.
     exp, log, log10, sqrt = map(_function, ("exp", "log", "log10", "sqrt"))
     sin, cos, tan, tanh = map(_function, ("sin", "cos", "tan", "tanh"))
@@ -185,7 +165,7 @@ class Expression:
     def __radd__(self, other: object) -> Any:
         if type(other) is int and other == 0:  # where sum() starts
             return self
-        return self._added_to(other)
+        return _Arithmetic.__radd__(self, other)
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, str):
@@ -200,10 +180,7 @@ class Expression:
             first, reflection = inputs[0], _REFLECTIONS.get(ufunc.__name__)
             if reflection and isinstance(first, Real):  # a loop over NumPy's numbers, kept quick
                 return reflection(self, first.item() if hasattr(first, "item") else first)
-        return _arrays().Array.__array_ufunc__(self, ufunc, method, *inputs, **keywords)
-
-    def __array_function__(self, *call: Any) -> Any:
-        return _arrays().Array.__array_function__(self, *call)
+        return super().__array_ufunc__(ufunc, method, *inputs, **keywords)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Expression, (self.node,)
@@ -216,13 +193,17 @@ _SCALARS = (Expression, float, int, Real)
 _REFLECTIONS = {"add": Expression.__radd__, "multiply": Expression.__rmul__}
 
 
-class Constraint:
+class Constraint(Scalar):
     """A comparison of two expressions."""
 
     __slots__ = ("row",)
 
     def __init__(self, row: Row) -> None:
         self.row = row
+
+    @property
+    def tree(self) -> Row:
+        return self.row
 
     def __bool__(self) -> bool:
         left, right = self.row.left, self.row.right
@@ -240,26 +221,7 @@ class Constraint:
         return row_text(self.row)
 
 
-CONNECTIVES: dict[str, Callable[..., Proposition]] = {
-    "and": lambda a, b: connect("and", (a, b)),
-    "or": lambda a, b: connect("or", (a, b)),
-    "xor": lambda a, b: connect("xor", (a, b)),
-    "implies": lambda a, b: Logic("implies", (a, b)),
-    "iff": lambda a, b: Logic("iff", (a, b)),
-    "not": lambda a: Logic("not", (a,)),
-}
-
-
-def _connective(name: str) -> Callable[[Condition, object], Any]:
-    def method(self: Condition, other: object) -> Any:
-        if is_array(other):
-            return _arrays().connected(name, self, other)
-        return Condition(CONNECTIVES[name](self.proposition, as_proposition(other)))
-
-    return method
-
-
-class Condition:
+class Condition(_Logic, Scalar):
     """A disjunct, meaning that it is selected, or logic on disjuncts.
 
     It takes ``& | ^ ~``, ``.implies(other)`` and ``.iff(other)``.
@@ -270,12 +232,9 @@ class Condition:
     def __init__(self, proposition: Proposition) -> None:
         self.proposition = proposition
 
-    __and__, __or__, __xor__, implies, iff = map(
-        _connective, ("and", "or", "xor", "implies", "iff")
-    )
-
-    def __invert__(self) -> Condition:
-        return Condition(CONNECTIVES["not"](self.proposition))
+    @property
+    def tree(self) -> Proposition:
+        return self.proposition
 
     def __bool__(self) -> NoReturn:
         raise InputError(
@@ -287,8 +246,21 @@ class Condition:
         return logic_text(self.proposition)
 
 
-def as_proposition(value: object) -> Proposition:
-    """Return the tree of a Condition."""
-    if not isinstance(value, Condition):
-        raise InputError(f"logic speaks of disjuncts, and {clipped(repr(value), 80)} is not one")
-    return value.proposition
+class Array(_Arithmetic, _Logic, Shaped):
+    """Expressions, comparisons or logic in an array, which behaves as NumPy's do."""
+
+    element = staticmethod(held)
+
+    def __matmul__(self, other: object) -> Any:
+        return Array.of(apply("matmul", self, other))
+
+    dot = __matmul__
+
+    def __rmatmul__(self, other: object) -> Any:
+        return Array.of(apply("matmul", other, self))
+
+    def __eq__(self, other: object) -> Any:
+        return self._equal(other)
+
+    def __hash__(self) -> NoReturn:
+        raise TypeError("an array is not a key of a dict; read its values as result[array]")

@@ -1,63 +1,59 @@
 """A problem at a glance, for a notebook."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from disyunta.model.results import summary
-from disyunta.model.results.summary import Listing
+from disyunta.model.trees.draft import Draft
 from disyunta.model.trees.frozen import Disjunct, Variable
 from disyunta.model.trees.printer import expression_text, logic_text, number_text
 from disyunta.model.trees.tree import Chain, Node, Row
-
-if TYPE_CHECKING:
-    from disyunta.model.building.problem import Problem
+from disyunta.support import listings
+from disyunta.support.listings import Listing
 
 _LINES = 8
 _TERMS = 6
 
 
-def problem_html(problem: Problem) -> str:
+def problem_html(title: str, draft: Draft) -> str:
     """Return tables of a problem, complete or not, each cut to its first lines."""
-    disjuncts = [(name, d) for name, each in problem._disjunctions.items() for d in each]
-    heading = [("problem", problem.name)]
-    if problem._objective:
-        maximize, objective = problem._objective
+    disjuncts = [(name, d) for name, each in draft.disjunctions.items() for d in each]
+    heading = [("problem", title)]
+    if draft.objective:
+        maximize, objective = draft.objective
         heading.append(("maximize" if maximize else "minimize", _brief(objective)))
     heading += [
-        ("variables", f"{len(problem._variables):,}"),
-        ("general constraints", f"{len(problem._constraints):,}"),
-        ("disjunctions", f"{len(problem._disjunctions):,}"),
+        ("variables", f"{len(draft.variables):,}"),
+        ("general constraints", f"{len(draft.constraints):,}"),
+        ("disjunctions", f"{len(draft.disjunctions):,}"),
     ]
-    listings = [
-        _listing("variables", ("name", "type", "lower", "upper"), _groups(problem), _group_line),
-        _listing("constraints", (), problem._constraints, lambda row: [_row(row)]),
+    lists = [
+        _listing("variables", ("name", "type", "lower", "upper"), _groups(draft), _group_line),
+        _listing("constraints", (), draft.constraints, lambda row: [_row(row)]),
         _listing(
             "disjuncts", ("disjunction", "disjunct", "constraints", "cost"), disjuncts, _disjunct
         ),
-        _listing("logic", (), problem._logic, lambda each: [logic_text(each)]),
+        _listing("logic", (), draft.logic, lambda each: [logic_text(each)]),
     ]
-    shown = [each for each in listings if each.lines]
-    return summary.html(heading, shown, "problem.save(path) writes all of the problem.")
+    shown = [each for each in lists if each.lines]
+    return listings.html(heading, shown, "problem.save(path) writes all of the problem.")
 
 
 def _listing(
     title: str, header: Sequence[str], items: Sequence[Any], line: Callable[[Any], list[str]]
 ) -> Listing:
     shown = items[:_LINES]
-    return Listing(title, header, list(map(line, shown)), summary.more(len(items) - len(shown)))
+    return Listing(title, header, list(map(line, shown)), listings.more(len(items) - len(shown)))
 
 
-def _groups(problem: Problem) -> list[tuple[str, list[Variable]]]:
+def _groups(draft: Draft) -> list[tuple[str, list[Variable]]]:
     """Return the variables by the title of their line, on which an array stands as one."""
     titles: dict[str, str] = {}
-    for name, array in problem._arrays.items():
-        title = f"{name} ({' × '.join(f'{size:,}' for size in array.shape)})"
-        titles |= {node.name: title for node in array.grid.values.flat}
+    for name, array in draft.arrays.items():
+        title = f"{name} ({' × '.join(f'{size:,}' for size in array.values.shape)})"
+        titles |= {node.name: title for node in array.values.flat}
     groups: dict[str, list[Variable]] = {}
-    for name, variable in problem._variables.items():
+    for name, variable in draft.variables.items():
         groups.setdefault(titles.get(name, name), []).append(variable)
     return list(groups.items())
 
@@ -75,7 +71,7 @@ def _span(values: Iterable[float]) -> str:
 
 def _disjunct(pair: tuple[str, Disjunct]) -> list[str]:
     disjunction, (name, rows, cost) = pair
-    texts = [*map(_row, rows[:2]), summary.more(len(rows[2:]))]
+    texts = [*map(_row, rows[:2]), listings.more(len(rows[2:]))]
     return [disjunction, name, ", ".join(filter(None, texts)), _brief(cost)]
 
 

@@ -1,42 +1,106 @@
-"""The commonest disjunctions, spelt out as ordinary ones. ``Problem``'s methods describe them."""
-
-from __future__ import annotations
+"""The methods of ``Problem`` that spell out the commonest disjunctions as ordinary ones."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import combinations, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.building import grids
-from disyunta.model.building.arrays import Array, ExpressionArray, as_array, as_grid, trees
+from disyunta.model.building import grids, statements
+from disyunta.model.building.arrays import as_grid, trees
 from disyunta.model.building.labels import Axis, Grid, element_names
-from disyunta.model.building.operators import Condition, Constraint, Expression, is_array
+from disyunta.model.building.operations import is_array
+from disyunta.model.building.operators import Array, Condition, Constraint, Expression
+from disyunta.model.building.statements import Alternatives, Constraints
+from disyunta.model.trees import variables
+from disyunta.model.trees.draft import Draft, checked_name
 from disyunta.model.trees.frozen import Variable
 from disyunta.model.trees.names import Names
 from disyunta.model.trees.tokens import is_name
 from disyunta.model.trees.tree import Call, Chain, Node, Number, Row, Var
 from disyunta.support import checks
 
-if TYPE_CHECKING:
-    from disyunta.model.building.problem import Order, Problem
+Order = dict[tuple[Any, Any], Condition]
 
 
-def no_overlap(problem: Problem, name: str, sides: Mapping[str, tuple[Any, Any]]) -> list[Order]:
+class CommonDisjunctions:
+    """Each adds disjunctions whose names begin with ``name``, or nothing if it fails."""
+
+    _draft: Draft
+
+    def no_overlap(self, name: str, start: Any, length: Any) -> Order:
+        """Keep intervals apart, with a disjunction for each pair.
+
+        Return ``before``, where ``before[a, b]`` is the disjunct in which ``a`` ends before ``b``
+        starts. The items go by the labels of ``start``, or else by position.
+        """
+        with self._adding(name) as draft:
+            return _no_overlap(draft, name, {"before": (start, length)})[0]
+
+    def no_overlap_2d(
+        self, name: str, x: Any, y: Any, width: Any, height: Any
+    ) -> tuple[Order, Order]:
+        """Keep rectangles apart, whose lower left corners are at ``x`` and ``y``.
+
+        Return ``left`` and ``below``, which hold disjuncts by pairs as for ``no_overlap``.
+        """
+        with self._adding(name) as draft:
+            sides = {"left_of": (x, width), "below": (y, height)}
+            left, below = _no_overlap(draft, name, sides)
+            return left, below
+
+    def if_then(
+        self, name: str, premise: Any, *constraints: Constraints, margin: float | None = None
+    ) -> Any:
+        """Make ``constraints`` hold if ``premise`` does; return the disjunct in which it does.
+
+        The premise is a comparison, a binary variable, or logic on disjuncts; or an array of them,
+        for an implication each. A comparison of other than whole or discrete values needs
+        ``margin``: it then either holds, or fails by at least that much.
+        """
+        with self._adding(name) as draft:
+            return _if_then(draft, name, premise, constraints, margin)
+
+    def zero_or_range(self, name: str, x: Any, lower: Any, upper: Any, *, cost: Any = 0) -> Any:
+        """Make ``x``, or each of an array, either 0 or, at ``cost``, from ``lower`` to ``upper``.
+
+        Return the disjunct of the range, or the array of them.
+        """
+        with self._adding(name) as draft:
+            return _zero_or_range(draft, name, x, lower, upper, cost)
+
+    def piecewise(self, name: str, x: Any, breakpoints: Any, values: Any) -> Any:
+        """Return a new variable: the piecewise-linear function of ``x``, or of each of an array.
+
+        It keeps ``x`` within the breakpoints. One that is repeated is a jump, at which either
+        value may be taken.
+        """
+        with self._adding(name) as draft:
+            return _piecewise(draft, name, x, breakpoints, values)
+
+    @contextmanager
+    def _adding(self, name: str) -> Iterator[Draft]:
+        checked_name("a disjunction", name)
+        with self._draft.all_or_nothing():
+            yield self._draft
+
+
+def _no_overlap(draft: Draft, name: str, sides: Mapping[str, tuple[Any, Any]]) -> list[Order]:
     """Part each pair along one of ``sides``, which gives starts and lengths by a word for it."""
-    items = _expressions(problem, next(iter(sides.values()))[0])
+    items = _expressions(draft, next(iter(sides.values()))[0])
     if items.values.ndim != 1:
         raise InputError(
             f"{name} needs one start for each item, in a list or an array of one dimension,"
             f" not the shape {items.values.shape}"
         )
-    labels = ExpressionArray(items).index
+    labels = Array(items).index
     spans = {}
     for word, pair in sides.items():
         starts, lengths = (
-            _fitted(f"an argument of {name}", _expressions(problem, each), items) for each in pair
+            _fitted(f"an argument of {name}", _expressions(draft, each), items) for each in pair
         )
         if any(isinstance(length, Number) and length.value < 0 for length in lengths):
             raise InputError(f"a size in {name} is negative")
@@ -45,7 +109,7 @@ def no_overlap(problem: Problem, name: str, sides: Mapping[str, tuple[Any, Any]]
     texts, names = Axis(labels).words(), Names(lambda _: False)
     orders: list[Order] = [{} for _ in sides]
     for i, j in combinations(range(len(labels)), 2):
-        either = problem.disjunction(names.take(f"{name}[{texts[i]},{texts[j]}]"))
+        either = Alternatives(draft, names.take(f"{name}[{texts[i]},{texts[j]}]"))
         for order, (word, (begin, end)) in zip(orders, spans.items(), strict=True):
             for a, b in ((i, j), (j, i)):
                 disjunct = names.take(f"{name}[{texts[a]},{word},{texts[b]}]")
@@ -53,23 +117,23 @@ def no_overlap(problem: Problem, name: str, sides: Mapping[str, tuple[Any, Any]]
     return orders
 
 
-def zero_or_range(problem: Problem, name: str, x: Any, lower: Any, upper: Any, cost: Any) -> Any:
+def _zero_or_range(draft: Draft, name: str, x: Any, lower: Any, upper: Any, cost: Any) -> Any:
     """Make each of ``x`` 0 or put it in its range; return the disjuncts of the ranges."""
-    amounts = _expressions(problem, x)
+    amounts = _expressions(draft, x)
     lows, highs = (_fitted(f"a limit of {name}", as_grid(v), amounts) for v in (lower, upper))
-    costs = _fitted(f"the cost of {name}", _expressions(problem, cost), amounts)
+    costs = _fitted(f"the cost of {name}", _expressions(draft, cost), amounts)
     found = []
     for own, node, low, high, price in zip(
         _names(name, amounts), amounts.values.flat, lows, highs, costs, strict=True
     ):
         amount = Expression(node)
-        if isinstance(node, Var) and not _may_be_zero(problem._variable(node.name)):
+        if isinstance(node, Var) and not _may_be_zero(draft.variable(node.name)):
             raise InputError(f"{own}: the domain of {node.name} leaves out 0; declare it with 0")
         if _is_number(low) and _is_number(high) and low > high:
             raise InputError(f"{own}: the range [{low:g}, {high:g}] is reversed")
         within = [] if _is_number(low) and low == -math.inf else [amount >= _limit(own, low)]
         within += [] if _is_number(high) and high == math.inf else [amount <= _limit(own, high)]
-        either = problem.disjunction(own)
+        either = Alternatives(draft, own)
         either.disjunct(f"{own}_off", amount == 0)
         found.append(either.disjunct(f"{own}_on", within, cost=Expression(price)))
     return _shaped(found, amounts)
@@ -87,9 +151,9 @@ def _limit(name: str, value: object) -> Any:
     return value if isinstance(value, Expression) else checks.real(f"a limit of {name}", value)
 
 
-def piecewise(problem: Problem, name: str, x: Any, breakpoints: Any, values: Any) -> Any:
+def _piecewise(draft: Draft, name: str, x: Any, breakpoints: Any, values: Any) -> Any:
     """Add a variable for the function of each of ``x``, with a disjunct for each segment."""
-    arguments = _expressions(problem, x)
+    arguments = _expressions(draft, x)
     tables = as_grid(breakpoints), as_grid(values)
     counts = {table.values.shape[-1] if table.axes else 0 for table in tables}
     if len(counts) > 1 or min(counts) < 2:
@@ -97,7 +161,7 @@ def piecewise(problem: Problem, name: str, x: Any, breakpoints: Any, values: Any
     shape, axes = (*arguments.values.shape, *counts), (*arguments.axes, None)
     lines = [t.fitted(f"a table of {name}", shape, axes).reshape(-1, *counts) for t in tables]
     found = [
-        _function(problem, own, Expression(node), xs.tolist(), ys.tolist())
+        _function(draft, own, Expression(node), xs.tolist(), ys.tolist())
         for own, node, xs, ys in zip(
             _names(name, arguments), arguments.values.flat, *lines, strict=True
         )
@@ -105,12 +169,13 @@ def piecewise(problem: Problem, name: str, x: Any, breakpoints: Any, values: Any
     return _shaped(found, arguments)
 
 
-def _function(problem: Problem, name: str, x: Expression, xs: list[Any], ys: list[Any]) -> Any:
+def _function(draft: Draft, name: str, x: Expression, xs: list[Any], ys: list[Any]) -> Any:
     xs = [checks.real(f"a breakpoint of {name}", each) for each in xs]
     ys = [checks.real(f"a value of {name}", each) for each in ys]
     if xs != sorted(xs):
         raise InputError(f"the breakpoints of {name} must rise; repeat one for a jump")
-    y = problem.continuous(name, min(ys), max(ys))
+    own = variables.bounded(draft.free(name), min(ys), max(ys))
+    y = Expression(*draft.add_variables([own]))
     points = list(zip(xs, ys, strict=True))
     segments = [(a, b) for a, b in pairwise(points) if a[0] < b[0]]
     ends = {point for segment in segments for point in segment}
@@ -120,20 +185,20 @@ def _function(problem: Problem, name: str, x: Expression, xs: list[Any], ys: lis
         line = y0 if y0 == y1 else y0 + (y1 - y0) / (x1 - x0) * (x - x0)
         pieces.append([x == x0, y == y0] if x0 == x1 else [x >= x0, x <= x1, y == line])
     if len(pieces) == 1:
-        problem.constrain(pieces)
+        draft.constraints += statements.rows(draft, pieces)
     else:
-        segment = problem.disjunction(name)
+        segment = Alternatives(draft, name)
         for number, piece in enumerate(pieces):
             segment.disjunct(f"{name}_piece_{number}", piece)
     return y
 
 
-def if_then(problem: Problem, name: str, premise: Any, then: Sequence[Any], margin: Any) -> Any:
+def _if_then(draft: Draft, name: str, premise: Any, then: Sequence[Any], margin: Any) -> Any:
     """Make ``then`` hold where the premise does; return the disjuncts in which it holds."""
     if margin is not None:
         margin = checks.real(f"the margin of {name}", margin, 0)
     if not is_array(premise):
-        return _implication(problem, _plain(name), premise, then, margin)
+        return _implication(draft, _plain(name), premise, then, margin)
     if isinstance(premise, list | tuple):
         raise InputError(
             f"the premise of {name} is a list; give one premise, or an array of them"
@@ -142,7 +207,7 @@ def if_then(problem: Problem, name: str, premise: Any, then: Sequence[Any], marg
     premises = as_grid(premise)
     shares = [_shared_out(name, each, premises) for each in then]
     found = [
-        _implication(problem, own, premises.values[at], [each[at] for each in shares], margin)
+        _implication(draft, own, premises.values[at], [each[at] for each in shares], margin)
         for own, at in zip(_names(name, premises), np.ndindex(premises.values.shape), strict=True)
     ]
     return _shaped(found, premises)
@@ -162,36 +227,36 @@ def _shared_out(name: str, constraints: Any, premises: Grid) -> Any:
 
 
 def _implication(
-    problem: Problem, name: str, premise: Any, then: Sequence[Any], margin: float | None
+    draft: Draft, name: str, premise: Any, then: Sequence[Any], margin: float | None
 ) -> Condition:
-    either = problem.disjunction(name)
+    either = Alternatives(draft, name)
     if isinstance(premise, Condition):
         holds = either.disjunct(f"{name}_then", then)
         either.disjunct(f"{name}_else")
-        problem.require(holds.iff(premise))
+        statements.require(draft, holds.iff(premise))
         return holds
     if isinstance(premise, Expression) and isinstance(node := premise.node, Var):
-        variable = problem._variable(node.name)
+        variable = draft.variable(node.name)
         if (variable.kind, variable.lower, variable.upper) in (("binary", 0, 1), ("integer", 0, 1)):
             premise = premise == 1
-    rows = list(problem._rows(premise)) if isinstance(premise, Constraint | str) else []
+    rows = list(statements.rows(draft, premise)) if isinstance(premise, Constraint | str) else []
     if len(rows) != 1:
         raise InputError(
             f"the premise of {name} must be one comparison, a binary variable or logic on disjuncts"
         )
     holds = either.disjunct(f"{name}_then", Constraint(rows[0]), then)
-    opposites = dict(_opposites(problem, name, rows[0], margin))
+    opposites = dict(_opposites(draft, name, rows[0], margin))
     for side, opposite in opposites.items():
         either.disjunct(f"{name}_{side if len(opposites) > 1 else 'else'}", opposite)
     return holds
 
 
 def _opposites(
-    problem: Problem, name: str, row: Row, margin: float | None
+    draft: Draft, name: str, row: Row, margin: float | None
 ) -> Iterator[tuple[str, Constraint]]:
     """Yield the ways in which ``row`` can fail, each as a constraint that is not strict."""
     left, right = Expression(row.left), Expression(row.right)
-    variable = problem._variable(row.left.name) if isinstance(row.left, Var) else None
+    variable = draft.variable(row.left.name) if isinstance(row.left, Var) else None
     level = row.right.value if isinstance(row.right, Number) else None
     below: Any
     above: Any
@@ -200,9 +265,9 @@ def _opposites(
     elif level is not None and variable and variable.values:
         below = max((v for v in variable.values if v < level), default=level - 1 - abs(level))
         above = min((v for v in variable.values if v > level), default=level + 1 + abs(level))
-    elif level is not None and _is_whole(problem, row.left):
+    elif level is not None and _is_whole(draft, row.left):
         below, above = math.ceil(level) - 1, math.floor(level) + 1
-    elif _is_whole(problem, row.difference):
+    elif _is_whole(draft, row.difference):
         below, above = right - 1, right + 1
     else:
         raise InputError(
@@ -219,29 +284,29 @@ def _opposites(
         yield "above", left >= above
 
 
-def _is_whole(problem: Problem, node: Node) -> bool:
+def _is_whole(draft: Draft, node: Node) -> bool:
     """Whether an expression is sure to be a whole number."""
     if isinstance(node, Number):
         return node.value.is_integer()
     if isinstance(node, Var):
-        variable = problem._variable(node.name)
+        variable = draft.variable(node.name)
         return variable.kind != "continuous" and all(v.is_integer() for v in variable.values)
     if isinstance(node, Call) and node.function in ("floor", "ceil"):
         return True
     closed = (isinstance(node, Chain) and "/" not in node.ops) or (
         isinstance(node, Call) and node.function in ("neg", "abs", "min", "max")
     )
-    return closed and all(_is_whole(problem, arg) for arg in node.args)
+    return closed and all(_is_whole(draft, arg) for arg in node.args)
 
 
-def _expressions(problem: Problem, value: Any) -> Grid:
+def _expressions(draft: Draft, value: Any) -> Grid:
     """Return the trees of expressions, any of which may be given as text."""
     if isinstance(value, Array):
         return trees(value)
     values, axes = as_grid(value)
 
     def parsed(each: object) -> object:
-        return Expression(problem._expression(each)) if isinstance(each, str) else each
+        return Expression(statements.expression(draft, each)) if isinstance(each, str) else each
 
     return grids.as_trees(Grid(grids.each(parsed, values), axes))
 
@@ -260,5 +325,5 @@ def _plain(name: str) -> str:
 
 
 def _shaped(found: list[Any], like: Grid) -> Any:
-    array = as_array(found)
-    return array.of(Grid(array.grid.values.reshape(like.values.shape), like.axes))
+    values = np.fromiter((each.tree for each in found), object)
+    return Array.of(Grid(values.reshape(like.values.shape), like.axes))

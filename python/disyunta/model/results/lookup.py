@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disyunta.errors import InputError, NotFound, suggestion
-from disyunta.model.building.arrays import ConditionArray, ExpressionArray
 from disyunta.model.building.labels import is_table
-from disyunta.model.building.operators import Condition, Expression
-from disyunta.model.building.problem import Alternatives
+from disyunta.model.building.operators import Array, Condition, Expression
+from disyunta.model.building.statements import Alternatives
 from disyunta.model.code.numpy_code import compile_expression
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.logic import FALSE, TRUE, truth
@@ -40,11 +39,7 @@ class Answer(NamedTuple):
             return _entry("disjunction", self.selected, key._name)
         if isinstance(key, str):
             return self._named(standard_name(key))
-        if isinstance(key, ExpressionArray):
-            return np.vectorize(self._value, otypes=[float])(key.grid.values)
-        if isinstance(key, ConditionArray):
-            return np.vectorize(self._holds, otypes=[bool])(key.grid.values)
-        if isinstance(key, np.ndarray):
+        if isinstance(key, Array | np.ndarray):
             return np.array([self.read(each) for each in key.flat]).reshape(key.shape)
         if is_table(key):
             return key.map(self.read)

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from disyunta.errors import InputError
 from disyunta.model.results import summary
-from disyunta.model.results.summary import Fact, Listing
+from disyunta.model.results.lookup import Answer
 from disyunta.model.trees.frozen import Model
+from disyunta.support import hooks, listings
+from disyunta.support.listings import Fact, Listing
 from disyunta.support.text import counted
 
 DRAWN_VARIABLES = 30
@@ -57,31 +59,28 @@ class Result:
     def __getitem__(self, key: Any) -> Any:
         """Return the value of a variable, an expression or an array, whether a disjunct is
         selected, or the name that a disjunction selected."""
-        from disyunta.model.results.lookup import Answer
-
         model = self._origin.model if self._origin else None
         return Answer(self.status, self.x, self.selected, model).read(key)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the page that ``--report`` writes. It needs the ``plot`` extra."""
-        from disyunta.reports import write_report
-
         if self._origin is None:
             raise InputError(
                 "this result has lost its problem, as a copy does if the problem calls Python"
                 " functions; call report on the result that run or solve returned"
             )
-        write_report(path, self, self._origin)
+        hooks.write_report(path, self, self._origin)
 
     def __repr__(self) -> str:
         sizes = f"{counted(len(self.x), 'variable')}, {counted(len(self.selected), 'disjunction')}"
         return f"<Result {self.status}: objective {summary.figure(self.objective)}, {sizes}>"
 
     def __str__(self) -> str:
-        return summary.result_text(self, "result.x and result.selected hold all of the answer")
+        return result_text(self, "result.x and result.selected hold all of the answer")
 
     def _repr_html_(self) -> str:
-        return summary.result_html(self)
+        advice = "result.x, result.selected and result.report(path) hold all of the answer."
+        return listings.html(*_summary(self), advice)
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
@@ -96,6 +95,29 @@ class Result:
     def _listings(self) -> list[Listing]:
         """Return the lists that this kind of result adds below the answer."""
         return []
+
+
+def facts(result: Result) -> list[Fact]:
+    """Return the labelled lines that follow a result's status and objective."""
+    return [
+        ("max violation", f"{result.max_violation:.3g}"),
+        *result._facts(),
+        ("seed", str(result.seed)),
+        ("search", f"{counted(result.evaluations, 'evaluation')} in {result.seconds:.3g} s"),
+    ]
+
+
+def result_text(result: Result, advice: str) -> str:
+    """Return a result for a terminal. ``advice`` says how to get what is left out."""
+    return listings.text(*_summary(result), advice)
+
+
+def _summary(result: Result) -> tuple[list[Fact], list[Listing]]:
+    heading = [("problem", result._origin.model.name)] if result._origin else []
+    heading += [("status", result.status), ("objective", summary.figure(result.objective))]
+    selected = Listing("selected", ("disjunction", "disjunct"), list(result.selected.items()))
+    lists = [summary.values(result.x), *map(Listing.shortened, (selected, *result._listings()))]
+    return heading + facts(result), [each for each in lists if each.lines or each.note]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -5,9 +5,9 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from disyunta.errors import InputError
-from disyunta.model.code.arithmetic import Indices
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.printer import logic_text
 from disyunta.model.trees.tree import Proposition, disjuncts_in
@@ -81,7 +81,7 @@ def linked_groups(model: Model) -> list[Group]:
     return sorted(groups, key=lambda group: group.disjunctions)
 
 
-def valid_selections(model: Model, group: Group) -> Indices:
+def valid_selections(model: Model, group: Group) -> NDArray[np.int64]:
     """List a group's valid selections, one to a column, the last disjunction varying fastest.
 
     Disjunctions join one at a time, and a partial selection goes as soon as it is surely false, so

@@ -5,12 +5,18 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from disyunta.errors import InputError
-from disyunta.model.trees.frozen import Variable
+from disyunta.model.trees.frozen import DEFAULT_DECIMALS, Variable
 from disyunta.model.trees.printer import number_text
 from disyunta.support import checks
 
 
-def bounded(name: str, lower: object, upper: object, *, kind: str, decimals: object) -> Variable:
+def bounded(
+    name: str,
+    lower: object,
+    upper: object,
+    kind: str = "continuous",
+    decimals: object = DEFAULT_DECIMALS,
+) -> Variable:
     """Return a continuous, integer or binary variable."""
     low, high = _bound("lower", name, lower), _bound("upper", name, upper)
     if low > high:

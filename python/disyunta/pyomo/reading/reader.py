@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 from pyomo import gdp
 
 from disyunta.errors import InputError
-from disyunta.model.building.operators import Condition, Constraint, Expression
-from disyunta.model.building.problem import Problem
+from disyunta.model.building.problem import Problem, problem_of
+from disyunta.model.trees.draft import Draft
 from disyunta.model.trees.frozen import Model, Variable
 from disyunta.model.trees.tree import ZERO, Node, Number, Row, Var
 from disyunta.pyomo import intervals
@@ -113,7 +113,7 @@ class Translation:
                 model = with_costs(model, self._variables.nodes[id(part)])
             elif id(part) in self._disjunctions.names:
                 model = with_values(model, self._disjunctions.names[id(part)])
-        return _problem(model)
+        return problem_of(Draft.of(model), model.name)
 
     def start(self) -> dict[str, Any]:
         """Return the model's initial values, as far as it has any, as a start for ``solve``."""
@@ -248,23 +248,3 @@ class Translation:
 
 def _is_constant(row: Row) -> bool:
     return isinstance(row.left, Number) and isinstance(row.right, Number)
-
-
-def _problem(model: Model) -> Problem:
-    problem = Problem(model.name)
-    for name, kind, low, high, _, values in model.variables:
-        if kind == "discrete":
-            problem.discrete(name, values)
-        elif kind == "binary":
-            problem.binary(name)
-        else:
-            (problem.integer if kind == "integer" else problem.continuous)(name, low, high)
-    (problem.maximize if model.maximize else problem.minimize)(Expression(model.objective))
-    problem.constrain(map(Constraint, model.constraints))
-    for disjunction in model.disjunctions:
-        alternatives = problem.disjunction(disjunction.name)
-        for name, rows, cost in disjunction.disjuncts:
-            alternatives.disjunct(name, map(Constraint, rows), cost=Expression(cost))
-    problem.require(*map(Condition, model.logic))
-    problem._reviewed = len(model.disjunctions)  # a lone disjunct is no typing slip here
-    return problem

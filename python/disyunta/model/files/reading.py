@@ -1,0 +1,176 @@
+"""The text of a problem file into a draft."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from disyunta.errors import InputError, suggestion
+from disyunta.model.files.decoding import parse_toml
+from disyunta.model.trees import variables
+from disyunta.model.trees.draft import Draft, checked_name
+from disyunta.model.trees.frozen import DEFAULT_DECIMALS, KINDS, Variable
+from disyunta.model.trees.logic_parser import parse_logic
+from disyunta.model.trees.parser import parse_expression, parse_rows
+from disyunta.model.trees.tree import Node, Number, Row
+from disyunta.support import checks
+from disyunta.support.garbage import in_bulk
+
+FORMAT = 1
+_TOP_KEYS = (
+    "format", "name", "minimize", "maximize", "constraints", "logic", "parameters", "variables",
+    "disjunctions", "reference",
+)  # fmt: skip
+_VARIABLE_KEYS = {
+    "continuous": ("type", "bounds", "decimals"),
+    "integer": ("type", "bounds", "decimals"),
+    "binary": ("type", "bounds", "decimals"),
+    "discrete": ("type", "values"),
+}
+_SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
+
+
+class Contents(NamedTuple):
+    """What a problem file holds."""
+
+    name: str
+    draft: Draft
+    reference: float | None
+
+
+@in_bulk()
+def read_problem(text: str, default_name: str) -> Contents:
+    """Read the text of a problem file."""
+    document = parse_toml(text)
+    if isinstance(version := document.get("format"), int) and version > FORMAT:
+        raise InputError(f"the file has format {version}, later than {FORMAT}; upgrade disyunta")
+    top = _fields(document, _TOP_KEYS)
+    checks.whole("format", top.get("format", FORMAT), 1, FORMAT)
+    title, draft = checked_name("the problem", top.get("name", default_name)), Draft()
+    with at("[parameters]"):
+        for name, value in _table(top.get("parameters", {})).items():
+            _refuse_misplaced(name, value)
+            draft.add_parameter(name, value)
+    with at("[variables]"):
+        for name, entry in _table(top.get("variables", {})).items():
+            _refuse_misplaced(name, entry)
+            with at(name):
+                draft.add_variables([_variable(draft, name, entry)])
+    if "minimize" in top and "maximize" in top:
+        raise InputError("there is both minimize and maximize; keep one")
+    for sense in ("minimize", "maximize"):
+        if sense in top:
+            with at(sense):
+                draft.objective = (sense == "maximize", _expression(draft, top[sense]))
+    draft.constraints += _constraints(draft, top)
+    with at("[disjunctions]"):
+        disjunctions = _table(top.get("disjunctions", {}))
+    for name, disjuncts in disjunctions.items():
+        _add_disjunction(draft, name, disjuncts)
+    for number, proposition in enumerate(_texts(top, "logic"), 1):
+        with at(f"logic, item {number}"):
+            draft.logic.append(draft.own(parse_logic(proposition, draft.owners)))
+    with at("[reference]"):
+        reference = _fields(top.get("reference", {}), ("objective",))
+        known = checks.real("objective", reference["objective"]) if reference else None
+    draft.frozen(title)
+    return Contents(title, draft, known)
+
+
+def _variable(draft: Draft, name: str, entry: object) -> Variable:
+    if not isinstance(entry, dict):
+        raise InputError(f"write it as {name} = {{ bounds = [lower, upper] }}")
+    fields = _fields(entry, ("type", "bounds", "decimals", "values"))
+    kind = checks.one_of("type", str(fields.get("type", "continuous")).strip().lower(), KINDS)
+    for key in fields:
+        if key not in _VARIABLE_KEYS[kind]:
+            raise InputError(f"a variable of type {kind} takes no {key}; remove it, or set type")
+    decimals = fields.get("decimals", DEFAULT_DECIMALS)
+    bounds = fields.get("bounds")
+    if kind == "discrete":
+        return variables.discrete(draft.free(name), fields.get("values", []))
+    if kind == "binary":
+        if bounds not in (None, [0, 1]):
+            raise InputError("a binary variable has the bounds [0, 1]; remove them")
+        bounds = [0, 1]
+    elif bounds is None:
+        raise InputError("bounds are missing; add bounds = [lower, upper]")
+    elif not isinstance(bounds, list) or len(bounds) != 2:
+        raise InputError(
+            f"bounds must be two numbers, [lower, upper], with points for decimals, not {bounds!r}"
+        )
+    lower, upper = bounds
+    return variables.bounded(draft.free(name), lower, upper, kind, decimals)
+
+
+def _add_disjunction(draft: Draft, name: str, disjuncts: object) -> None:
+    with at(f"[disjunctions.{name}]"):
+        disjunction = draft.add_disjunction(name)
+        entries = _table(disjuncts)
+        for key, entry in entries.items():
+            if not isinstance(entry, dict):
+                raise InputError(f"{key} belongs under a disjunct: [disjunctions.{name}.DISJUNCT]")
+    for key, entry in entries.items():
+        with at(f"[disjunctions.{name}.{key}]"):
+            fields = _fields(entry, ("constraints", "cost"))
+            with at("cost"):
+                cost = _expression(draft, fields.get("cost", 0))
+            draft.add_disjunct(disjunction, key, _constraints(draft, fields), cost)
+
+
+def _expression(draft: Draft, value: object) -> Node:
+    if isinstance(value, str):
+        return draft.own(parse_expression(value, draft.symbols))
+    return Number(checks.real("a number in an expression", value))
+
+
+def _constraints(draft: Draft, fields: dict[str, Any]) -> list[Row]:
+    constraints: list[Row] = []
+    for number, text in enumerate(_texts(fields, "constraints"), 1):
+        with at(f"constraints, item {number}"):
+            constraints += map(draft.own_row, parse_rows(text, draft.symbols))
+    return constraints
+
+
+def _table(value: object) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError("this must be a table of named entries, under a header in single brackets")
+    return value
+
+
+def _fields(value: object, known: tuple[str, ...]) -> dict[str, Any]:
+    """Return a table under its keys' standard spellings, refusing those that are not known."""
+    fields = {}
+    for written, entry in _table(value).items():
+        key = written.strip().lower()
+        key = _SPELLINGS.get(key, key)
+        if key not in known:
+            _refuse_misplaced(written, entry)
+            hint = suggestion(key, known) or f"; the keys here are {', '.join(known)}"
+            raise InputError(f"unknown key {written!r}{hint}")
+        if key in fields:
+            raise InputError(f"the key {key} is given twice; keep one")
+        fields[key] = entry
+    return fields
+
+
+def _refuse_misplaced(key: str, value: object) -> None:
+    """TOML files a key under the last header above it, which is easy to forget."""
+    if _SPELLINGS.get(key.lower(), key.lower()) in _TOP_KEYS and isinstance(value, str | list):
+        raise InputError(f"{key} does not belong here; move it above the first [header]")
+
+
+def _texts(fields: dict[str, Any], key: str) -> list[str]:
+    value = fields.get(key, [])
+    texts = [value] if isinstance(value, str) else value
+    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+        raise InputError(f'{key} must be a list of texts in quotes: {key} = ["…", "…"]')
+    return texts
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Put ``place`` in front of the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
