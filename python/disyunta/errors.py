@@ -28,6 +28,20 @@ class EngineError(DisyuntaError, RuntimeError):
     exit_status = 3
 
 
+class at:
+    """A context that puts ``place``, if there is one, before the message of an InputError."""
+
+    def __init__(self, place: str | None) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if self._place and isinstance(error, InputError):
+            raise InputError(f"{self._place}: {error}") from None
+
+
 def warn(message: str) -> None:
     """Issue a UserWarning at the line of the user's code that called this package."""
     frame, level = sys._getframe(), 1

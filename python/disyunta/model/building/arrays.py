@@ -133,6 +133,8 @@ class Shaped:
 
 def as_grid(value: Any) -> Grid:
     """Return the numbers or the objects in an array, a table, a dict, a list or a scalar."""
+    if isinstance(value, Grid):
+        return value
     if isinstance(value, Shaped):
         return Grid(value.to_numpy(), value.grid.axes)
     if is_table(value):

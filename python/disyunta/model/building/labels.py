@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 
 from disyunta.errors import InputError, NotFound, suggestion
 from disyunta.model.trees.names import Names
+from disyunta.model.trees.naming import Dimension, label_text
 from disyunta.support import checks
 
 
@@ -62,7 +62,7 @@ class Axis:
 
     def words(self) -> list[str]:
         """Return the labels as they go into names. One of signs alone gives way to its position."""
-        texts = enumerate(map(_label_text, self.labels))
+        texts = enumerate(map(label_text, self.labels))
         return [text if any(map(str.isalnum, text)) else str(place) for place, text in texts]
 
     def part(self, positions: Iterable[int], *, loose: bool) -> Axis:
@@ -106,6 +106,11 @@ class Grid(NamedTuple):
     @classmethod
     def plain(cls, values: NDArray[Any]) -> Grid:
         return cls(values, (None,) * values.ndim)
+
+    @property
+    def dimensions(self) -> tuple[Dimension, ...]:
+        pairs = zip(self.values.shape, self.axes, strict=True)
+        return tuple(Dimension(size, axis and tuple(axis.labels)) for size, axis in pairs)
 
     def in_order(self, axes: Axes) -> NDArray[Any]:
         """Return the values in the order of ``axes``, the last axes paired as in broadcasting."""
@@ -220,11 +225,3 @@ def element_names(name: str, shape: tuple[int, ...], axes: Axes) -> list[str]:
         return ["_".join(each) for each in product([name], *parts)]
     names = Names(lambda _: False)
     return [names.take(f"{name}[{','.join(each)}]") for each in product(*parts)]
-
-
-def _label_text(label: object) -> str:
-    if isinstance(label, tuple):
-        return ",".join(map(_label_text, label))
-    if isinstance(label, datetime.datetime):
-        return str(label).removesuffix(" 00:00:00")
-    return str(label).removesuffix(".0") if isinstance(label, float) else str(label)

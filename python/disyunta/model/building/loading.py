@@ -2,10 +2,10 @@
 
 import os
 
-from disyunta.errors import InputError, suggestion
+from disyunta.errors import InputError, at, suggestion
 from disyunta.model.building.problem import Problem, problem_of
 from disyunta.model.files.decoding import MAX_FILE_BYTES, decode
-from disyunta.model.files.reading import at, read_problem
+from disyunta.model.files.reading import read_problem
 
 BUNDLED = os.path.normpath(os.path.join(__file__, "..", "..", "..", "problems"))
 THESIS_PROBLEMS = ("worked-example", "example-1", "example-2", "example-3", "example-4")

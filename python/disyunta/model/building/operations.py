@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from disyunta.errors import InputError
@@ -20,6 +21,14 @@ from disyunta.model.trees.tree import (
 )
 from disyunta.support import checks
 from disyunta.support.text import clipped
+
+
+@dataclass(frozen=True)
+class Named:
+    """Constraints or logic, singly or in a collection, under a name."""
+
+    name: object
+    items: object
 
 
 class Scalar:

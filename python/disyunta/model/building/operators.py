@@ -15,6 +15,7 @@ from disyunta.model.building.numpy_functions import call_function, call_ufunc
 from disyunta.model.building.operations import (
     CONNECTIVES,
     OPERATIONS,
+    Named,
     Scalar,
     as_node,
     as_proposition,
@@ -115,7 +116,17 @@ class _Arithmetic:
         return _ours(call_function(function, args, keywords))
 
 
-class _Logic:
+class _Statement:
+    """What may be stated in a problem."""
+
+    __slots__ = ()
+
+    def named(self, name: str) -> Named:
+        """Return this under a name, where there is no ``name=``: in a disjunct, or ``if_then``."""
+        return Named(name, self)
+
+
+class _Logic(_Statement):
     """The operators of logic, for one tree and for arrays alike."""
 
     __slots__ = ()
@@ -193,7 +204,7 @@ _SCALARS = (Expression, float, int, Real)
 _REFLECTIONS = {"add": Expression.__radd__, "multiply": Expression.__rmul__}
 
 
-class Constraint(Scalar):
+class Constraint(_Statement, Scalar):
     """A comparison of two expressions."""
 
     __slots__ = ("row",)

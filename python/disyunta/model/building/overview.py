@@ -6,6 +6,7 @@ from typing import Any
 
 from disyunta.model.trees.draft import Draft
 from disyunta.model.trees.frozen import Disjunct, Variable
+from disyunta.model.trees.naming import with_name
 from disyunta.model.trees.printer import expression_text, logic_text, number_text
 from disyunta.model.trees.tree import Chain, Node, Row
 from disyunta.support import listings
@@ -27,13 +28,14 @@ def problem_html(title: str, draft: Draft) -> str:
         ("general constraints", f"{len(draft.constraints):,}"),
         ("disjunctions", f"{len(draft.disjunctions):,}"),
     ]
+    names = dict(draft.logic_names)
     lists = [
         _listing("variables", ("name", "type", "lower", "upper"), _groups(draft), _group_line),
         _listing("constraints", (), draft.constraints, lambda row: [_row(row)]),
         _listing(
             "disjuncts", ("disjunction", "disjunct", "constraints", "cost"), disjuncts, _disjunct
         ),
-        _listing("logic", (), draft.logic, lambda each: [logic_text(each)]),
+        _listing("logic", (), draft.logic, lambda p: [with_name(names.get(p), logic_text(p))]),
     ]
     shown = [each for each in lists if each.lines]
     return listings.html(heading, shown, "problem.save(path) writes all of the problem.")
@@ -76,7 +78,7 @@ def _disjunct(pair: tuple[str, Disjunct]) -> list[str]:
 
 
 def _row(row: Row) -> str:
-    return f"{_brief(row.left)} {row.sense} {_brief(row.right)}"
+    return with_name(row.name, f"{_brief(row.left)} {row.sense} {_brief(row.right)}")
 
 
 def _brief(node: Node) -> str:

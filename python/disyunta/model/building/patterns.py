@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -205,7 +206,7 @@ def _if_then(draft: Draft, name: str, premise: Any, then: Sequence[Any], margin:
             " (disyunta.math.array) for an implication each"
         )
     premises = as_grid(premise)
-    shares = [_shared_out(name, each, premises) for each in then]
+    shares = [_shared_out(name, statements.spelt_out(draft, c), premises) for c in then]
     found = [
         _implication(draft, own, premises.values[at], [each[at] for each in shares], margin)
         for own, at in zip(_names(name, premises), np.ndindex(premises.values.shape), strict=True)
@@ -239,12 +240,12 @@ def _implication(
         variable = draft.variable(node.name)
         if (variable.kind, variable.lower, variable.upper) in (("binary", 0, 1), ("integer", 0, 1)):
             premise = premise == 1
-    rows = list(statements.rows(draft, premise)) if isinstance(premise, Constraint | str) else []
+    rows = statements.rows(draft, premise) if isinstance(premise, Constraint | str) else []
     if len(rows) != 1:
         raise InputError(
             f"the premise of {name} must be one comparison, a binary variable or logic on disjuncts"
         )
-    holds = either.disjunct(f"{name}_then", Constraint(rows[0]), then)
+    holds = either.disjunct(f"{name}_then", Constraint(replace(rows[0], name=None)), then)
     opposites = dict(_opposites(draft, name, rows[0], margin))
     for side, opposite in opposites.items():
         either.disjunct(f"{name}_{side if len(opposites) > 1 else 'else'}", opposite)

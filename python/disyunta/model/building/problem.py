@@ -5,6 +5,7 @@ import os
 from disyunta.errors import InputError
 from disyunta.model.building import statements
 from disyunta.model.building.declaring import Declarations
+from disyunta.model.building.operations import Named
 from disyunta.model.building.overview import problem_html
 from disyunta.model.building.patterns import CommonDisjunctions
 from disyunta.model.building.statements import Alternatives, Conditions, Constraints, ExpressionLike
@@ -44,17 +45,20 @@ class Problem(Declarations, CommonDisjunctions):
         """Set the objective, in place of any earlier one."""
         self._draft.objective = (True, statements.expression(self._draft, objective))
 
-    def constrain(self, *constraints: Constraints) -> None:
-        """Add general constraints, singly or in arrays and other collections."""
-        self._draft.constraints += list(statements.rows(self._draft, constraints))
+    def constrain(self, *constraints: Constraints, name: str | None = None) -> None:
+        """Add general constraints, singly or in arrays and other collections.
+
+        Under a ``name``, each of a collection also gets its labels: ``capacity[north]``.
+        """
+        statements.constrain(self._draft, _under(name, constraints))
 
     def disjunction(self, name: str) -> Alternatives:
         """Add a disjunction; fill it with the ``disjunct`` method of the result."""
         return Alternatives(self._draft, name)
 
-    def require(self, *conditions: Conditions) -> None:
-        """Add logic that every selection of disjuncts must satisfy."""
-        statements.require(self._draft, conditions)
+    def require(self, *conditions: Conditions, name: str | None = None) -> None:
+        """Add logic that every selection of disjuncts must satisfy; ``name`` is as above."""
+        statements.require(self._draft, _under(name, conditions))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a problem file that loads as this same problem."""
@@ -73,6 +77,11 @@ class Problem(Declarations, CommonDisjunctions):
 
     def _repr_html_(self) -> str:
         return problem_html(self.name, self._draft)
+
+
+def _under(name: str | None, items: tuple[object, ...]) -> object:
+    given = items[0] if len(items) == 1 else items
+    return given if name is None else Named(name, given)
 
 
 def freeze(problem: Problem) -> Model:

@@ -1,12 +1,26 @@
 """What users state, as objects, text or functions, into the trees of a draft."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any
 
-from disyunta.errors import InputError
-from disyunta.model.building.operations import as_node, as_proposition, flattened, is_array
-from disyunta.model.building.operators import Condition, Constraint, Expression
-from disyunta.model.trees.draft import Draft
+import numpy as np
+
+from disyunta.errors import InputError, at
+from disyunta.model.building.arrays import as_grid
+from disyunta.model.building.labels import Grid, is_table
+from disyunta.model.building.operations import (
+    Named,
+    Scalar,
+    as_node,
+    as_proposition,
+    flattened,
+    is_array,
+)
+from disyunta.model.building.operators import Array, Condition, Constraint, Expression
+from disyunta.model.trees.draft import Draft, rule_name
 from disyunta.model.trees.logic_parser import parse_logic
+from disyunta.model.trees.naming import Dimension, NamedArray, split_name, storable
 from disyunta.model.trees.parser import parse_expression, parse_rows
 from disyunta.model.trees.printer import function_name
 from disyunta.model.trees.tree import ZERO, External, Node, Row, Var
@@ -14,8 +28,10 @@ from disyunta.support.text import clipped
 
 Function = Callable[[dict[str, float]], float]
 ExpressionLike = Expression | float | str | Function
-Constraints = Constraint | str | Function | Iterable["Constraints"]
-Conditions = Condition | str | Iterable["Conditions"]
+Constraints = Constraint | Named | str | Function | Iterable["Constraints"]
+Conditions = Condition | Named | str | Iterable["Conditions"]
+Place = tuple[Any, ...]
+_Reader = Callable[[Draft, str], object]
 
 
 class Alternatives:
@@ -31,8 +47,9 @@ class Alternatives:
     def disjunct(self, name: str, *constraints: Constraints, cost: ExpressionLike = 0) -> Condition:
         """Add a disjunct, and return it for use in logic."""
         draft = self._draft
-        own = list(rows(draft, constraints))
-        return Condition(draft.add_disjunct(self._name, name, own, expression(draft, cost)))
+        with draft.all_or_nothing():
+            own = rows(draft, constraints)
+            return Condition(draft.add_disjunct(self._name, name, own, expression(draft, cost)))
 
     def __eq__(self, other: object) -> bool:
         return self._name == other if isinstance(other, str) else self is other
@@ -65,31 +82,114 @@ def expression(draft: Draft, value: object) -> Node:
     return draft.own(as_node(value))
 
 
-def rows(draft: Draft, constraints: object) -> Iterator[Row]:
-    """Yield the rows of constraints, which come singly or in collections."""
-    for each in flattened(constraints):
-        if isinstance(each, Constraint):
-            yield draft.own_row(each.row)
-        elif isinstance(each, str):
-            yield from map(draft.own_row, parse_rows(each, draft.symbols))
-        elif callable(each):
-            yield Row(expression(draft, each), "<=", ZERO)
-        else:
-            shown = clipped(repr(each), 80)
-            if shown.removeprefix("np.").rstrip("_") in ("True", "False"):
-                raise InputError(
-                    f"{shown} is not a constraint: numbers were compared, with no variable, as"
-                    " in a sum of no terms"
-                )
-            raise InputError(f"{shown} is not a constraint; compare with <=, >= or ==")
+def constrain(draft: Draft, constraints: object) -> None:
+    """Add general constraints."""
+    with draft.all_or_nothing():
+        draft.constraints += rows(draft, constraints)
 
 
 def require(draft: Draft, conditions: object) -> None:
-    """Add logic, which comes singly or in collections."""
-    draft.logic += [
-        draft.own(parse_logic(c, draft.owners) if isinstance(c, str) else as_proposition(c))
-        for c in flattened(conditions)
-    ]
+    """Add logic."""
+    with draft.all_or_nothing():
+        for name, each in _entries(draft, conditions, _logic_of):
+            with at(name):
+                draft.add_logic(as_proposition(each), name)
+
+
+def rows(draft: Draft, constraints: object) -> list[Row]:
+    """Return the rows of constraints."""
+    found = []
+    for name, each in _entries(draft, constraints, _constraints_of):
+        with at(name):
+            row = _row(draft, each)
+            found.append(draft.own_row(Row(row.left, row.sense, row.right, name) if name else row))
+    return found
+
+
+def spelt_out(draft: Draft, constraints: object) -> object:
+    """Return an array that has a name as the array of its members, each under its own."""
+    if not (isinstance(constraints, Named) and isinstance(array := constraints.items, Array)):
+        return constraints
+    members = [Named(*pair) for pair in _entries(draft, constraints, _constraints_of)]
+    return Grid(np.fromiter(members, object).reshape(array.shape), array.grid.axes)
+
+
+def _row(draft: Draft, given: object) -> Row:
+    if isinstance(given, Constraint):
+        return given.row
+    if callable(given):
+        return Row(expression(draft, given), "<=", ZERO)
+    shown = clipped(repr(given), 80)
+    if shown.removeprefix("np.").rstrip("_") in ("True", "False"):
+        raise InputError(
+            f"{shown} is not a constraint: numbers were compared, with no variable, as"
+            " in a sum of no terms"
+        )
+    raise InputError(f"{shown} is not a constraint; compare with <=, >= or ==")
+
+
+def _constraints_of(draft: Draft, text: str) -> object:
+    found = list(map(Constraint, parse_rows(text, draft.symbols)))
+    return found if len(found) > 1 else found[0]
+
+
+def _logic_of(draft: Draft, text: str) -> object:
+    return Condition(parse_logic(text, draft.owners))
+
+
+def _entries(draft: Draft, items: object, read: _Reader) -> Iterator[tuple[str | None, object]]:
+    """Yield each element of a collection, with its name if it has one."""
+    for _, each in _placed(draft, items, read, ()):
+        if not isinstance(each, Named):
+            yield None, each
+            continue
+        name = rule_name(each.name)
+        with at(name):
+            found = list(_placed(draft, each.items, read, ()))
+        places, members = [place for place, _ in found], [member for _, member in found]
+        if any(isinstance(member, Named) for member in members):
+            raise InputError(f"a part of {name!r} has a name of its own; keep one of the two")
+        if places == [()]:
+            yield name, members[0]
+            continue
+        array = NamedArray(name, _dimensions(each.items, places))
+        draft.add_named_array(array, of_rows=not any(isinstance(m, Condition) for m in members))
+        yield from zip(array.members, members, strict=True)
+
+
+def _placed(draft: Draft, items: Any, read: _Reader, place: Place) -> Iterator[tuple[Place, Any]]:
+    """Yield the elements of a collection, however nested, with the keys that lead to each."""
+    if isinstance(items, str):
+        name, text = split_name(items)
+        items = read(draft, text) if name is None else Named(name, text)
+    if isinstance(items, Scalar) or not isinstance(items, Iterable):
+        yield place, items
+        return
+    pairs: Iterable[tuple[Place, Any]]
+    if _has_axes(items):
+        grid = as_grid(items)
+        keys = [range(size) if labels is None else labels for size, labels, _ in grid.dimensions]
+        pairs = zip(product(*keys), grid.values.flat, strict=True)
+    else:
+        keyed = items.items() if isinstance(items, Mapping) else enumerate(items)
+        pairs = (((key,), each) for key, each in keyed)
+    for keys_here, each in pairs:
+        yield from _placed(draft, each, read, place + keys_here)
+
+
+def _has_axes(items: object) -> bool:
+    return isinstance(items, Array | np.ndarray) or is_table(items)
+
+
+def _dimensions(items: Any, places: list[Place]) -> tuple[Dimension, ...]:
+    """Return the axes of an array; any other collection is one axis, labelled by its keys."""
+    if _has_axes(items) and all(len(place) == items.ndim for place in places):
+        found = (items.grid if isinstance(items, Array) else as_grid(items)).dimensions
+    else:
+        keys = tuple(place[0] if len(place) == 1 else place for place in places)
+        is_counted = keys == tuple(range(len(keys))) and not isinstance(items, Mapping)
+        found = (Dimension(len(keys), None if is_counted else keys),)
+    return tuple(each._replace(labels=each.labels and storable(each.labels)) for each in found)
 
 
 class _ByName:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from disyunta.errors import InputError
 from disyunta.model.code.families import Columns, Constants, Family, alike, gather, has_long_sum
 from disyunta.model.trees.frozen import DEFAULT_DECIMALS, Model, Variable
+from disyunta.model.trees.naming import with_name
 from disyunta.model.trees.printer import expression_text, logic_text, number_text, row_text
 from disyunta.model.trees.tree import (
     COUNTING,
@@ -163,9 +164,9 @@ class _Writer:
                 self.disjunct(k)
                 self.lines.append(f"disjunction.disjuncts{{{place}}} = disjunct;")
             self.lines.append(f"problem.disjunctions{{{d}}} = disjunction;")
-        for index, proposition in enumerate(model.logic, 1):
+        for index, (name, proposition) in enumerate(model.rules, 1):
             self.lines.append("")
-            self.comment(logic_text(proposition))
+            self.comment(with_name(name, logic_text(proposition)))
             self.lines.append(f"problem.logic{{{index}}} = {self.proposition(proposition)};")
         body = "".join(f"  {line}\n" if line else "\n" for line in self.lines)
         return f"function problem = {function}()\n{body}end\n"
@@ -218,7 +219,7 @@ class _Writer:
         for index, r in enumerate(block, 1):
             row, handle = self.model.rows[r], self.handle(1 + r)
             code = f"disyunta.equality({handle})" if row.sense == "==" else handle
-            self.comment(row_text(row))
+            self.comment(with_name(row.name, row_text(row)))
             self.lines.append(f"{owner}.constraints{{{index}}} = {code};")
 
     def disjunct(self, k: int) -> None:

@@ -1,10 +1,8 @@
 """The text of a problem file into a draft."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from disyunta.errors import InputError, suggestion
+from disyunta.errors import InputError, at, suggestion
 from disyunta.model.files.decoding import parse_toml
 from disyunta.model.trees import variables
 from disyunta.model.trees.draft import Draft, checked_name
@@ -68,7 +66,7 @@ def read_problem(text: str, default_name: str) -> Contents:
         _add_disjunction(draft, name, disjuncts)
     for number, proposition in enumerate(_texts(top, "logic"), 1):
         with at(f"logic, item {number}"):
-            draft.logic.append(draft.own(parse_logic(proposition, draft.owners)))
+            draft.add_logic(parse_logic(proposition, draft.owners))
     with at("[reference]"):
         reference = _fields(top.get("reference", {}), ("objective",))
         known = checks.real("objective", reference["objective"]) if reference else None
@@ -165,12 +163,3 @@ def _texts(fields: dict[str, Any], key: str) -> list[str]:
     if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
         raise InputError(f'{key} must be a list of texts in quotes: {key} = ["…", "…"]')
     return texts
-
-
-@contextmanager
-def at(place: str) -> Iterator[None]:
-    """Put ``place`` in front of the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

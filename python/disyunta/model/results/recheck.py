@@ -9,9 +9,11 @@ import numpy as np
 
 from disyunta.model.results.measuring import Magnitudes, Measurer
 from disyunta.model.trees.frozen import Model, Variable
-from disyunta.model.trees.logic import satisfies
+from disyunta.model.trees.logic import broken_rules
+from disyunta.model.trees.naming import with_name
 from disyunta.model.trees.printer import expression_text, row_text
 from disyunta.model.trees.tree import Row
+from disyunta.support.text import clipped
 
 TOLERANCE = 1e-6
 _CANCELLED = 1e-2  # the least size of a constraint whose terms cancel, as a share of the largest
@@ -60,8 +62,9 @@ def recheck(
         for variable, number in zip(model.variables, x, strict=True)
         if not _in_domain(variable, number)
     ]
-    if not satisfies(model, tuple(selection)):
-        violations.append(Violation("the selection breaks the logic", inf))
+    if broken := broken_rules(model, selection):
+        names = clipped(", ".join(filter(None, broken)), 200)
+        violations.append(Violation(with_name(names, "the selection breaks the logic"), inf))
 
     worst = objective = size = 0.0
     with np.errstate(all="ignore"):
@@ -69,7 +72,7 @@ def recheck(
             for row in rows:
                 worst = max(worst, amount := _violation(row, measure))
                 if amount > TOLERANCE:
-                    violations.append(Violation(owner + row_text(row), amount))
+                    violations.append(Violation(owner + with_name(row.name, row_text(row)), amount))
         measure = Measurer(model, x, Magnitudes((), {}))
         for term in (model.objective, *(disjunct.cost for disjunct in selected)):
             value, its_size, _, bulk = measure(term)

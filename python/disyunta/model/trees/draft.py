@@ -6,6 +6,7 @@ from typing import Any, Self, TypeVar
 
 from disyunta.errors import InputError, nearest, warn
 from disyunta.model.trees.frozen import Disjunct, Disjunction, Model, Variable
+from disyunta.model.trees.naming import NamedArray
 from disyunta.model.trees.tokens import is_name, standard_name
 from disyunta.model.trees.tree import MAX_DEPTH, PI, Node, Number, Proposition, Row, Var
 from disyunta.model.trees.variables import bounded, discrete
@@ -30,6 +31,10 @@ class Draft:
         self.owners: dict[str, str] = {}
         """Each disjunct's disjunction."""
         self.logic: list[Proposition] = []
+        self.logic_names: list[tuple[Proposition, str]] = []
+        self.named_arrays: list[NamedArray] = []
+        self.rule_names: dict[str, None] = {}
+        """The names that constraints, logic and arrays of them have taken."""
         self.reviewed = 0
         """How many of the disjunctions ``review`` has seen."""
 
@@ -51,7 +56,10 @@ class Draft:
             own = draft.add_disjunction(disjunction)
             for name, rows, cost in disjuncts:
                 draft.add_disjunct(own, name, list(map(draft.own_row, rows)), draft.own(cost))
-        draft.logic += map(draft.own, model.logic)
+        for title, proposition in model.rules:
+            draft.add_logic(proposition, title)
+        for array in model.arrays:
+            draft.add_named_array(array)
         draft.reviewed = len(model.disjunctions)
         return draft
 
@@ -101,12 +109,35 @@ class Draft:
         self.owners[name] = disjunction
         return name
 
+    def add_logic(self, proposition: Proposition, name: str | None = None) -> None:
+        self.logic.append(self.own(proposition))
+        if name:
+            self._take(name)
+            self.logic_names.append((proposition, name))
+
+    def add_named_array(self, array: NamedArray, *, of_rows: bool = True) -> None:
+        """Take the name of an array, whose members are added one by one."""
+        self._take(array.name)
+        if of_rows:
+            self.named_arrays.append(array)
+
+    def _take(self, name: str) -> None:
+        if name in self.rule_names:
+            raise InputError(
+                f"two constraints or rules are named {name!r}; rename one, or name them"
+                " together in a list or a dict"
+            )
+        self.rule_names[name] = None
+
     def variable(self, name: str) -> Variable:
         if name not in self.variables:
             raise InputError(f"{name!r} belongs to another problem")
         return self.variables[name]
 
     def own_row(self, row: Row) -> Row:
+        """Return ``row``, once its sides are checked and its name is taken."""
+        if row.name:
+            self._take(row.name)
         self.own(row.left)
         self.own(row.right)
         return row
@@ -168,6 +199,8 @@ class Draft:
             tuple(Disjunction(name, tuple(each)) for name, each in self.disjunctions.items()),
             tuple(self.logic),
             tuple((name, n.value) for name, n in self.symbols.items() if isinstance(n, Number)),
+            tuple(self.logic_names),
+            tuple(sorted(self.named_arrays, key=lambda array: array.name)),
         )
 
     def review(self, source: str) -> None:
@@ -196,3 +229,8 @@ def checked_name(what: str, name: object) -> str:
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"the name of {what} must be some text, not {name!r}")
     return standard_name(name)
+
+
+def rule_name(name: object) -> str:
+    """Return the name of a constraint or of logic, as a file can hold it."""
+    return checked_name("a constraint or a rule", name).strip().replace("`", "'")

@@ -6,6 +6,9 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from disyunta.errors import NotFound, suggestion
+from disyunta.model.trees.naming import Dimension, NamedArray
+from disyunta.model.trees.tokens import standard_name
 from disyunta.model.trees.tree import External, Node, Proposition, Row
 
 DEFAULT_DECIMALS = 4
@@ -53,6 +56,10 @@ class Model:
     disjunctions: tuple[Disjunction, ...] = ()
     logic: tuple[Proposition, ...] = ()
     parameters: tuple[tuple[str, float], ...] = ()
+    logic_names: tuple[tuple[Proposition, str], ...] = ()
+    """The propositions of ``logic`` that have names, in its order."""
+    arrays: tuple[NamedArray, ...] = ()
+    """The arrays of constraints that have names. Each member is a row's name."""
 
     @cached_property
     def columns(self) -> dict[str, int]:
@@ -85,6 +92,29 @@ class Model:
         """The indices in ``rows`` of the general rows (block 0) and of disjunct k (block k + 1)."""
         sizes = (len(self.constraints), *(len(disjunct.rows) for disjunct in self.disjuncts))
         return tuple(range(*pair) for pair in pairwise(accumulate(sizes, initial=0)))
+
+    @cached_property
+    def row_numbers(self) -> dict[str, int]:
+        """The index in ``rows`` of each row that has a name."""
+        return {row.name: index for index, row in enumerate(self.rows) if row.name}
+
+    @cached_property
+    def rules(self) -> tuple[tuple[str | None, Proposition], ...]:
+        """Each proposition of ``logic`` after its name, or after None."""
+        names: dict[Proposition, list[str]] = {}
+        for proposition, name in reversed(self.logic_names):
+            names.setdefault(proposition, []).append(name)
+        return tuple((names[each].pop() if names.get(each) else None, each) for each in self.logic)
+
+    def rows_named(self, name: str) -> tuple[list[int], tuple[Dimension, ...]]:
+        """Return the indices in ``rows`` of an array's members and its axes, or of one row."""
+        name, arrays = standard_name(name), {array.name: array for array in self.arrays}
+        if name in arrays:
+            return [self.row_numbers[each] for each in arrays[name].members], arrays[name].axes
+        if name not in self.row_numbers:
+            hint = suggestion(name, [*arrays, *self.row_numbers])
+            raise NotFound(f"no constraint is named {name!r}{hint}")
+        return [self.row_numbers[name]], ()
 
     @cached_property
     def has_functions(self) -> bool:

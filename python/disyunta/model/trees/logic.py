@@ -1,6 +1,6 @@
 """What logic means for selections: truth values, linked groups and their valid selections."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from disyunta.errors import InputError
 from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.naming import with_name
 from disyunta.model.trees.printer import logic_text
 from disyunta.model.trees.tree import Proposition, disjuncts_in
 
@@ -54,8 +55,18 @@ def truth(proposition: Proposition, value_of: Callable[[str], Any]) -> Any:
 
 def satisfies(model: Model, selection: "list[int] | tuple[int, ...]") -> bool:
     """Whether a whole selection satisfies all the logic."""
+    return all(_truths(model, selection))
+
+
+def broken_rules(model: Model, selection: Sequence[int]) -> list[str | None]:
+    """Return the name, or None, of each proposition that a whole selection breaks."""
+    pairs = zip(model.rules, _truths(model, selection), strict=True)
+    return [name for (name, _), holds in pairs if not holds]
+
+
+def _truths(model: Model, selection: Sequence[int]) -> Iterator[bool]:
     names = {model.disjuncts[k].name for k in selection}
-    return all(truth(p, lambda n: TRUE if n in names else FALSE) == TRUE for p in model.logic)
+    return (truth(p, lambda n: TRUE if n in names else FALSE) == TRUE for p in model.logic)
 
 
 def linked_groups(model: Model) -> list[Group]:
@@ -111,7 +122,7 @@ def valid_selections(model: Model, group: Group) -> NDArray[np.int64]:
         order = np.argsort(parent, kind="stable")
         parent, count = parent[order], len(parent)
         if count == 0:
-            raise contradiction(group)
+            raise contradiction(model, group)
         columns = {earlier: column[parent] for earlier, column in columns.items()}
         columns[d] = np.concatenate(choices)[order]
     if count > MAX_SELECTIONS:
@@ -119,9 +130,10 @@ def valid_selections(model: Model, group: Group) -> NDArray[np.int64]:
     return np.array(list(columns.values()), dtype=np.int64)
 
 
-def contradiction(group: Group) -> Contradiction:
+def contradiction(model: Model, group: Group) -> Contradiction:
     """Return the error for a group that has no valid selection."""
-    quoted = _some([repr(logic_text(proposition)[:80]) for proposition in group.propositions])
+    names = dict(model.logic_names)
+    quoted = _some([repr(with_name(names.get(p), logic_text(p)[:80])) for p in group.propositions])
     return Contradiction(
         f"the logic is contradictory: no selection of disjuncts satisfies {quoted}"
     )

@@ -75,6 +75,7 @@ class Row:
     left: Node
     sense: str
     right: Node
+    name: str | None = None
 
     @property
     def difference(self) -> Node:

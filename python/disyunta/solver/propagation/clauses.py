@@ -128,7 +128,7 @@ def refuse_contradiction(model: Model, program: Program, budget: Budget) -> None
     """Raise the error of the first group of logic that no selection satisfies."""
     for group in linked_groups(model):
         if Clauses(model, program, group.propositions).solve((), budget) is None:
-            raise contradiction(group)
+            raise contradiction(model, group)
 
 
 def _counts(op: str, literals: list[int], count: int) -> list[Clause]:
