@@ -63,7 +63,7 @@ def test_a_file_as_people_save_it_is_the_clean_problem(form, tmp_path):
         ("rate = 0.6", "rate = 0.6\nx = 1", "declared twice"),
         ("rate = 0.6", 'rate = 0.6\nconstraints = ["x <= 1"]', "move it above"),
         ('name = "plant"', 'maximize = "x"', "keep one"),
-        ('name = "plant"', "format = 2\nnovelty = 1", "upgrade disyunta"),
+        ('name = "plant"', "format = 3\nnovelty = 1", "upgrade disyunta"),
         ("rate = 0.6", "rate = " + "[" * 5000, "nested too deeply"),
         ("rate = 0.6", "rate = " + "9" * 5000, "too many digits"),
         ("x^2", "1 + x*(" * 70 + "x" + ")" * 70, "128 levels"),

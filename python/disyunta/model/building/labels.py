@@ -110,7 +110,7 @@ class Grid(NamedTuple):
     @property
     def dimensions(self) -> tuple[Dimension, ...]:
         pairs = zip(self.values.shape, self.axes, strict=True)
-        return tuple(Dimension(size, axis and tuple(axis.labels)) for size, axis in pairs)
+        return tuple(Dimension(size, tuple(axis.labels) if axis else None) for size, axis in pairs)
 
     def in_order(self, axes: Axes) -> NDArray[Any]:
         """Return the values in the order of ``axes``, the last axes paired as in broadcasting."""

@@ -1,22 +1,25 @@
 """The text of a problem file into a draft."""
 
+import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from disyunta.errors import InputError, at, suggestion
 from disyunta.model.files.decoding import parse_toml
 from disyunta.model.trees import variables
-from disyunta.model.trees.draft import Draft, checked_name
+from disyunta.model.trees.draft import Draft, checked_name, rule_name
 from disyunta.model.trees.frozen import DEFAULT_DECIMALS, KINDS, Variable
 from disyunta.model.trees.logic_parser import parse_logic
+from disyunta.model.trees.naming import Dimension, NamedArray, split_name
 from disyunta.model.trees.parser import parse_expression, parse_rows
 from disyunta.model.trees.tree import Node, Number, Row
 from disyunta.support import checks
 from disyunta.support.garbage import in_bulk
 
-FORMAT = 1
+FORMAT = 2
 _TOP_KEYS = (
     "format", "name", "minimize", "maximize", "constraints", "logic", "parameters", "variables",
-    "disjunctions", "reference",
+    "disjunctions", "arrays", "reference",
 )  # fmt: skip
 _VARIABLE_KEYS = {
     "continuous": ("type", "bounds", "decimals"),
@@ -42,7 +45,7 @@ def read_problem(text: str, default_name: str) -> Contents:
     if isinstance(version := document.get("format"), int) and version > FORMAT:
         raise InputError(f"the file has format {version}, later than {FORMAT}; upgrade disyunta")
     top = _fields(document, _TOP_KEYS)
-    checks.whole("format", top.get("format", FORMAT), 1, FORMAT)
+    version = checks.whole("format", top.get("format", FORMAT), 1, FORMAT)
     title, draft = checked_name("the problem", top.get("name", default_name)), Draft()
     with at("[parameters]"):
         for name, value in _table(top.get("parameters", {})).items():
@@ -66,11 +69,21 @@ def read_problem(text: str, default_name: str) -> Contents:
         _add_disjunction(draft, name, disjuncts)
     for number, proposition in enumerate(_texts(top, "logic"), 1):
         with at(f"logic, item {number}"):
-            draft.add_logic(parse_logic(proposition, draft.owners))
+            named, rule = _split(proposition)
+            draft.add_logic(parse_logic(rule, draft.owners), named)
+    with at("[arrays]"):
+        for name, entry in _table(top.get("arrays", {})).items():
+            with at(name):
+                draft.add_named_array(_array(name, entry, len(draft.rule_names)))
+    if version == 1 and draft.rule_names:
+        raise InputError("format 1 has no names for constraints or logic; write format = 2")
     with at("[reference]"):
         reference = _fields(top.get("reference", {}), ("objective",))
         known = checks.real("objective", reference["objective"]) if reference else None
-    draft.frozen(title)
+    model = draft.frozen(title)
+    for array in model.arrays:
+        if missing := [each for each in array.members if each not in model.row_numbers]:
+            raise InputError(f"[arrays]: {array.name}: no constraint is named {missing[0]!r}")
     return Contents(title, draft, known)
 
 
@@ -125,8 +138,48 @@ def _constraints(draft: Draft, fields: dict[str, Any]) -> list[Row]:
     constraints: list[Row] = []
     for number, text in enumerate(_texts(fields, "constraints"), 1):
         with at(f"constraints, item {number}"):
-            constraints += map(draft.own_row, parse_rows(text, draft.symbols))
+            name, rule = _split(text)
+            rows = parse_rows(rule, draft.symbols)
+            if name:
+                names = [name]
+                if len(rows) > 1:
+                    draft.add_named_array(array := NamedArray(name, (Dimension(len(rows)),)))
+                    names = array.members
+                rows = [replace(row, name=own) for row, own in zip(rows, names, strict=True)]
+            constraints += map(draft.own_row, rows)
     return constraints
+
+
+def _split(text: str) -> tuple[str | None, str]:
+    name, rule = split_name(text)
+    return None if name is None else rule_name(name), rule
+
+
+def _array(name: str, entry: object, most: int) -> NamedArray:
+    """Return an array of at most ``most`` constraints."""
+    axes = _fields(entry, ("axes",)).get("axes")
+    if not isinstance(axes, list) or not axes:
+        raise InputError('write it as axes = [{ labels = ["north", "south"] }, { size = 3 }]')
+    array = NamedArray(rule_name(name), tuple(map(_axis, axes)))
+    if math.prod(array.shape) > most:
+        raise InputError(f"its shape {array.shape} has more places than constraints have names")
+    return array
+
+
+def _axis(entry: object) -> Dimension:
+    fields = _fields(entry, ("labels", "size", "names"))
+    names = tuple(_texts(fields, "names"))
+    if "labels" not in fields:
+        return Dimension(checks.whole("size", fields.get("size"), 0, 10**8), None, names)
+    if not isinstance(labels := fields["labels"], list) or "size" in fields:
+        raise InputError("an axis has a list of labels, or else a size")
+    return Dimension(len(labels), _label(labels), names)
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, dict):
+        raise InputError("a label is a text, a number, a date, a time or a list of these")
+    return tuple(map(_label, value)) if isinstance(value, list) else value
 
 
 def _table(value: object) -> dict[str, Any]:

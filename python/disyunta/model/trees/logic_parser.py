@@ -3,10 +3,9 @@
 from collections.abc import Collection
 
 from disyunta.errors import suggestion
-from disyunta.model.trees.tokens import Token, Tokens
+from disyunta.model.trees.tokens import KEYWORDS, Token, Tokens
 from disyunta.model.trees.tree import COUNTING, Logic, Proposition, connect
 
-KEYWORDS = ("not", "and", "xor", "or")
 _ARROWS = {"->": "implies", "=>": "implies", "<->": "iff"}
 _MENDS = {"&": "and", "|": "or", "!": "not", "~": "not", "^": "xor", "==": "<->", "implies": "->"}
 
@@ -68,9 +67,11 @@ class _Parser:
             inner = self.proposition()
             self.close()
             return inner
-        if token.kind != "name" or token.text.lower() in KEYWORDS:
+        if token.kind == "quoted":
+            token = token._replace(text=token.text[1:-1].replace("``", "`"))
+        elif token.kind != "name" or token.text.lower() in KEYWORDS:
             self.unexpected("a disjunct's name", token)
-        if token.text.lower() in COUNTING and tokens.accept("("):
+        elif token.text.lower() in COUNTING and tokens.accept("("):
             return self.counted(token.text.lower())
         if token.text not in self.disjuncts:
             hint = suggestion(token.text, self.disjuncts) or "; logic speaks of disjuncts only"

@@ -35,6 +35,8 @@ class NamedArray(NamedTuple):
         >>> NamedArray("cap", (Dimension(2, (1, "1")), Dimension(1))).members
         ['cap[1,0]', 'cap[1,0] 2']
         """
+        if 0 in self.shape:
+            return []
         texts = [
             [standard_name(label_text(each)).replace("`", "'") for each in labels or range(size)]
             for size, labels, _ in self.axes

@@ -1,5 +1,6 @@
 """Trees back into the text of a problem file. Parsing the text gives the same tree."""
 
+from disyunta.model.trees.tokens import KEYWORDS, is_name
 from disyunta.model.trees.tree import COUNTING, Call, Chain, Node, Number, Proposition, Row, Var
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
@@ -46,10 +47,15 @@ def row_text(row: Row) -> str:
     return f"{expression_text(row.left)} {row.sense} {expression_text(row.right)}"
 
 
+def is_bare(disjunct: str) -> bool:
+    """Whether logic can mention a disjunct without backquotes."""
+    return is_name(disjunct) and disjunct.lower() not in KEYWORDS
+
+
 def logic_text(proposition: Proposition, binding: int = 0) -> str:
     """Return ``proposition`` as text, in brackets if it binds less tightly than ``binding``."""
     if isinstance(proposition, str):
-        return proposition
+        return proposition if is_bare(proposition) else f"`{proposition.replace('`', '``')}`"
     op, args = proposition.op, proposition.args
     if op in COUNTING:
         return f"{op}({proposition.count}, {', '.join([logic_text(arg) for arg in args])})"

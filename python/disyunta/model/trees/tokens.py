@@ -7,6 +7,7 @@ from typing import NamedTuple, NoReturn
 from disyunta.errors import InputError
 from disyunta.model.trees.tree import MAX_DEPTH
 
+KEYWORDS = ("not", "and", "xor", "or")
 _SPELLINGS = {
     "**": "^", ".^": "^", ".**": "^", ".*": "*", "./": "/", "×": "*", "·": "*", "⋅": "*", "∗": "*",
     "÷": "/", "−": "-", "–": "-", "‐": "-", "‑": "-", "≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=",
@@ -18,12 +19,13 @@ _TOKEN = re.compile(
     r"[\s\u200b\ufeff]*+(?:"
     r"(?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     r"|(?P<name>[^\W\d²³¹⁰-⁹][^\W²³¹⁰-⁹]*)"
+    r"|(?P<quoted>`(?:[^`]|``)++`)"
     rf"|(?P<sign>{'|'.join(map(re.escape, _SIGNS))}|\S))"
 )
 
 
 class Token(NamedTuple):
-    """``kind`` is number, name, sign or end; ``text`` is in its standard spelling."""
+    """``kind`` is number, name, quoted, sign or end; ``text`` is in its standard spelling."""
 
     kind: str
     text: str
