@@ -40,6 +40,7 @@ class Declarations:
 
         With ``shape``, or the labels ``index``, add an array of them; the bounds broadcast.
 
+        >>> from disyunta import Problem
         >>> Problem().continuous("flow", 0, [5, 8], index=["east", "west"])
         [flow_east, flow_west]
         """
