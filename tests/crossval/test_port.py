@@ -27,7 +27,8 @@ def check(port, **more):
 def test_a_whole_port_matches_a_trace_and_leaves_the_process_as_it_was():
     before = random.getstate(), np.random.get_state()[1].tolist(), list(sys.path), np.random.rand
     report = check(PORT)
-    assert (report.identical, report.sides, report.notes) == (True, ("trace", "python"), [])
+    assert (report.identical, report.sides) == (True, ("trace", "python"))
+    assert ["stood in" in note for note in report.notes] == [True]
     assert tuple(report.yours["python"]) == STAGE_FILES
     assert before == (
         random.getstate(),

@@ -33,7 +33,8 @@ OFF_BY_ONE = {
 def test_student_code_passes_with_a_tolerance_for_decode_alone():
     options = QUICK | {"generations": 12}
     report = disyunta.verify(ROUND_ZERO, reference=STUDENT, ulps={"decode": 8}, **options)
-    assert (report.passed, report.identical, report.notes) == (True, False, [])
+    assert (report.passed, report.identical) == (True, False)
+    assert ["reseeding in your mutation" in note for note in report.notes] == [False, True]
     assert report.cases[0].stages == dict.fromkeys(STAGES, "identical") | {"decode": "within"}
     assert report.cases[0].generations == 12
     assert list(report.yours["octave"]) == list(OFF_BY_ONE)
@@ -70,7 +71,7 @@ def test_every_call_form_is_served_by_the_documented_rules(tmp_path):
     wrap(tmp_path, "selection", "rand(1, 11);")
     with pytest.warns(UserWarning) as seen:
         report = disyunta.assert_identical("example-1", reference=tmp_path, **QUICK)
-    assert [str(each.message) for each in seen] == [
+    assert [str(each.message) for each in seen[2:]] == [
         "your initialize in Octave took 27 draws, 357 fewer than our 384",
         "your selection in Octave took 11 draws, 3 more than our 8",
     ]

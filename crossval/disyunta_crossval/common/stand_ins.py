@@ -5,7 +5,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, MutableSequence, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from functools import cached_property
+from itertools import tee
 from typing import Any
 
 import numpy as np
@@ -31,6 +33,9 @@ class Source(ABC):
     @abstractmethod
     def order(self, count: int, kept: int) -> Indices:
         """Return the first ``kept`` of a random order of ``range(count)``."""
+
+    def called(self, name: str, reseeds: bool) -> None:  # noqa: B027 (a source need not listen)
+        """Hear that a stand-in was called."""
 
     @cached_property
     def standard(self) -> "Standard":
@@ -63,7 +68,13 @@ class Standard(random.Random):
         return self._randbelow(1 << k)
 
     def shuffle(self, x: MutableSequence[Any]) -> None:
-        x[:] = self.sample(x, len(x))
+        """By swaps, like the real one, which thereby spoils the rows of an array."""
+        moved_to: list[int] = []
+        for i, j in enumerate(self.sample(range(len(x)), len(x))):
+            while j < i:
+                j = moved_to[j]
+            moved_to.append(j)
+            x[i], x[j] = x[j], x[i]
 
     def sample(self, population: Sequence[Any], k: int, *, counts: Any = None) -> list[Any]:
         if counts is not None or not 0 <= k <= len(population):
@@ -114,8 +125,6 @@ class NumPy:
     ) -> Any:
         low, high = (0, low) if high is None else (low, high)
         count = np.subtract(high, low) + endpoint
-        if (count <= 0).any():
-            raise ValueError("low >= high")
         shape = count.shape if size is None else np.broadcast_shapes(size)
         values = (low + self._draws.whole(low, count, shape)).astype(dtype)
         return values if values.ndim else values.item()
@@ -131,7 +140,7 @@ class NumPy:
         if isinstance(x, np.ndarray):
             x[...] = self.permutation(x, axis)
         else:
-            self._draws.standard.shuffle(x)
+            x[:] = self._draws.standard.sample(x, len(x))
 
     def choice(
         self,
@@ -159,15 +168,43 @@ class NumPy:
 _running: ContextVar[Source | None] = ContextVar("draws", default=None)
 
 
-def _serving(original: Callable[..., Any], family: str, name: str) -> Callable[..., Any]:
-    """Return a function that is served inside ``served``, and else is ``original``."""
+_SEEDING = ("seed", "setstate", "set_state")
+# Real generators whose numbers no one gets, by what a report calls them.
+_REAL: dict[str, Any] = {
+    "random": random.Random(0),
+    "numpy.random": np.random.RandomState(0),
+    "Generator": np.random.default_rng(0),
+}
+
+
+def _serving(original: Callable[..., Any], owner: str, name: str) -> Callable[..., Any]:
+    """Return a function that is served inside ``served``, and else is ``original``.
+
+    The real function gets the arguments first, so that what it refuses is refused.
+    """
+    is_alias = owner == "numpy.random" and name in ("ranf", "sample")
+    real = getattr(_REAL[owner], "random" if is_alias else name, original)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
         draws = _running.get()
-        function = original if draws is None else getattr(getattr(draws, family), name)
-        return function(*arguments, **keywords)
+        if draws is None:
+            return original(*arguments, **keywords)
+        given = [_twice(each, name) for each in arguments]
+        named = {key: _twice(each, name) for key, each in keywords.items()}
+        real(*(each[0] for each in given), **{key: each[0] for key, each in named.items()})
+        has_seed = any(each is not None for each in (*arguments, *keywords.values()))
+        draws.called(f"{owner}.{name}", name in _SEEDING or (name == "default_rng" and has_seed))
+        function = getattr(draws.standard if owner == "random" else draws.numpy, name)
+        return function(*(each[1] for each in given), **{k: each[1] for k, each in named.items()})
 
     return call
+
+
+def _twice(argument: Any, function: str) -> tuple[Any, ...]:
+    """Return an argument for the real function, which may use it up, and for the stand-in."""
+    if isinstance(argument, Iterator):
+        return tee(argument)
+    return copy(argument) if function == "shuffle" else argument, argument
 
 
 class Generator:
@@ -184,18 +221,18 @@ class Generator:
         if name == "_original":  # while it is being copied
             raise AttributeError(name)
         found = getattr(self._original, name)
-        family = "standard" if isinstance(self._original, random.Random) else "numpy"
-        return _serving(found, family, name) if callable(found) else found
+        (owner,) = (key for key, real in _REAL.items() if type(real) is type(self._original))
+        return _serving(found, owner, name) if callable(found) else found
 
 
 def _stand_ins() -> list[tuple[dict[str, Any], str, Any]]:
     standard = [name for name in random.__all__ if hasattr(random.Random, name)]
     numpy = [name for name in np.random.__all__ if hasattr(np.random.RandomState, name)]
     return [
-        (vars(module), name, _serving(getattr(module, name), family, name))
-        for module, family, names in (
-            (random, "standard", standard),
-            (np.random, "numpy", [*numpy, "ranf", "sample", "default_rng"]),
+        (vars(module), name, _serving(getattr(module, name), module.__name__, name))
+        for module, names in (
+            (random, standard),
+            (np.random, [*numpy, "ranf", "sample", "default_rng"]),
         )
         for name in names
     ]

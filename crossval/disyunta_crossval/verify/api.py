@@ -22,7 +22,7 @@ from disyunta_crossval.verify.checks.ledger import Ledger
 from disyunta_crossval.verify.checks.tolerance import Ulps, shortest, tolerances
 from disyunta_crossval.verify.report import CaseReport, Report
 from disyunta_crossval.verify.sides.engines import Guide, OctaveSide, PythonSide, Side, Sides
-from disyunta_crossval.verify.stages import STAGE_FILES
+from disyunta_crossval.verify.user.notes import never_called, stood_in
 from disyunta_crossval.verify.user.port import Port, PythonStages
 from disyunta_crossval.verify.user.reference import OctaveStages, own_files, read_reference
 
@@ -61,7 +61,7 @@ def verify(
 
     ``record`` saves a trace of ``engine`` (Octave by default) if the engines agree; ``against``
     checks ``engine`` (Python by default) on the cases of one. ``timeout`` is the seconds that
-    Octave may spend on one generation.
+    Octave may spend on one generation, and a Python stage of yours on one call.
 
     >>> verify("example-1", seed=1, generations=5).identical
     True
@@ -93,7 +93,7 @@ def verify(
         trace,
         engine if trace else "octave",
         None if reference is None else read_reference(reference),
-        None if port is None else PythonStages(port),
+        None if port is None else PythonStages(port, timeout),
         timeout,
     )
     for case in {id(case.model): case for case in cases.values()}.values():
@@ -108,6 +108,7 @@ def verify(
     reports: list[CaseReport] = []
     notes = [note for stages in setup.yours.values() for note in stages.notes]
     called: set[tuple[str, str]] = set()
+    stand_ins: set[tuple[str, str]] = set()
     for index, case in _with_bar(cases.items(), progress):
         sides = setup.sides(index, case)
         ledger = Ledger(case, sides, allowed, flags)
@@ -117,10 +118,12 @@ def verify(
             reports.append(check_case(sides, ledger, keep))
         notes += ledger.notes
         called |= ledger.called
+        stand_ins |= ledger.stand_ins
         if reports[-1].differences or reports[-1].stages["result"] == UNCHECKED:
             keep = None
     if not any(case.differences for case in reports):
-        notes += _never_called(setup, called)
+        notes += never_called({side: each.files for side, each in setup.yours.items()}, called)
+    notes += stood_in(stand_ins)
     counts = {(c.side, c.stage): c for case in reports[::-1] for c in case.draw_counts}
     notes += map(str, counts.values())
 
@@ -214,18 +217,6 @@ def _checked_engine(engine: str | None, paths: Mapping[str, object], distributio
     if engine == "octave" and given >= {"against", "port"}:
         raise InputError("a port is Python code, so the engine to check must be python")
     return engine
-
-
-def _never_called(setup: _Setup, called: set[tuple[str, str]]) -> list[str]:
-    """Warn of the user's stages that no case ran, and refuse to pass code of which none ran."""
-    notes = []
-    for side, stages in setup.yours.items():
-        idle = [s for s in stages.files if s in STAGE_FILES and (side, s) not in called]
-        note = f"no case called your {', '.join(idle)} in {side.title()}"
-        if len(idle) == len(stages.files):
-            raise InputError(f"{note}, so nothing of yours was checked; breed a generation or more")
-        notes += [note] * bool(idle)
-    return notes
 
 
 def _with_bar(items: Iterable[_Item], progress: bool) -> Iterable[_Item]:

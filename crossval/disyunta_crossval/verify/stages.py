@@ -32,6 +32,8 @@ FAILED = "!"
 """Marks the first output of a stage that raised an error; the table is then the error's text."""
 TAKEN = "taken."
 """Before a user's stage, the key of how many draws it took through rand and how many it had."""
+USED, SEEDED = "used.", "seeded."
+"""Before "STAGE.NAME", the keys that say that the stage drew from, or reseeded, a stand-in."""
 
 
 class Step(NamedTuple):

@@ -86,6 +86,7 @@ class Host:
 
         spec = find_spec("oct2py")
         paths = [*(spec.submodule_search_locations or [] if spec else []), *paths]
+        os.environ["DISYUNTA_PATHS"] = str(len(paths))
         for number, path in enumerate(paths, 1):
             os.environ[f"DISYUNTA_PATH{number}"] = self.without_separator(path)
         # oct2py pastes its working and temporary folders into Octave code without escaping them.

@@ -34,7 +34,7 @@ class Overlay(NamedTuple):
                 self._write_wrappers(wrappers / PACKAGE)
         except OSError as error:
             raise EngineError(f"cannot exchange files with Octave: {error}") from None
-        return [GLUE / "random", self.folder, wrappers]
+        return [GLUE / "stand_ins", self.folder, wrappers]
 
     def _write_wrappers(self, package: Path) -> None:
         """Write, for each stage, a function that calls the user's through glue/disyunta_serve.m."""

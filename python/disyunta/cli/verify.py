@@ -52,7 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--timeout",
         metavar="SECONDS",
         type=float,
-        help="how long Octave may spend on one generation (default: 30, and more for large runs)",
+        help="how long Octave may spend on one generation, and your Python stage on one call"
+        " (default: 30, and more for large runs)",
     )
     harness.add_outputs(parser)
     arguments.add_options(parser)

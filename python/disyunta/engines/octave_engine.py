@@ -41,7 +41,7 @@ class Job:
         self.prepared = Prepared(model)  # refuses logic that is contradictory or too large
         self._options = options
         self._overlay = overlay
-        self._timeout = timeout or BASE_TIMEOUT + _allowance(self.prepared, options)
+        self._timeout = timeout or default_timeout(self.prepared, options)
 
     def call(
         self, task: str, inputs: Iterable[Tables] = (), plan: str = ""
@@ -111,9 +111,9 @@ def _takes_families(overlay: Overlay | None) -> bool:
     return not (theirs and theirs.is_file()) or b"families" in theirs.read_bytes()
 
 
-def _allowance(prepared: Prepared, options: Options) -> float:
-    """Seconds for one generation: 2 ms for each operation, and 2 µs for each cell."""
+def default_timeout(prepared: Prepared, options: Options) -> float:
+    """Seconds for one generation: a base, 2 ms for each operation, and 2 µs for each cell."""
     operations = sum(1 for root in prepared.model.expressions() for _ in walk(root))
     selections = sum(group.selections.size for group in prepared.linked)
     width = operations + selections + prepared.encoding.length + options.tournament_size
-    return 2e-3 * operations + 2e-4 * selections + 2e-6 * options.population * width
+    return BASE_TIMEOUT + 2e-3 * operations + 2e-4 * selections + 2e-6 * options.population * width

@@ -3,7 +3,6 @@ from rounding import nearest
 
 
 def mutation(u, children, model, options):
-    np.random.seed()
     count = nearest(options.mutation * len(children))
     for child in np.random.permutation(len(children))[:count] if count else []:
         gene = np.random.randint(children.shape[1])

@@ -21,8 +21,10 @@ from disyunta_crossval.verify.sides.engines import Sides
 from disyunta_crossval.verify.stages import (
     INDICES,
     RANDOM_STAGES,
+    SEEDED,
     STAGES,
     TAKEN,
+    USED,
     Step,
     batch_of,
     field_of,
@@ -31,6 +33,7 @@ from disyunta_crossval.verify.stages import (
 
 MAX_CELLS = 20
 _ROUNDING_ULPS = 1000
+_LIBRARY_ULPS, _MAGNIFIED_ULPS = 4, 2**26
 # Whether these are positive says whether a constraint holds.
 _BY_SIGN = ("rows", "normalized", "sums", "joined", "infeasibility")
 
@@ -49,6 +52,8 @@ class Ledger:
         self.notes: list[str] = []
         self.called: set[tuple[str, str]] = set()
         """The user's stages that have run, each after the name of its side."""
+        self.stand_ins: set[tuple[str, str]] = set()
+        """The stand-ins that they called: the name of the side, and the key in its record."""
         self._sides = sides.first, sides.second
         self._names = sides.first.name, sides.second.name
         self._tolerances = tolerances
@@ -133,6 +138,8 @@ class Ledger:
     def count_draws(self, generation: int, pair: tuple[Tables, Tables]) -> None:
         """Take note of the user's stages that ran. One that reads only ``u`` takes no draw."""
         for side, record in zip(self._sides, pair, strict=True):
+            if side.yours:
+                self.stand_ins |= {(side.name, k) for k in record if k.startswith((USED, SEEDED))}
             for stage in (stage for stage in side.yours if TAKEN + stage in record):
                 self.called.add((side.name, stage))
                 taken, ours = map(int, record[TAKEN + stage][0])
@@ -197,13 +204,22 @@ class Ledger:
                 "every index is off by one; they count from 1 in Octave and in this report, and"
                 " from 0 in Python"
             )
+        largest = int(found.distances.max())
+        laxer = f"try --ulps {stage}={max(8, 2 * largest)}"
+        # A constraint near 0 magnifies a last bit, so the nearest cell speaks for the table.
+        is_last_bit = found.distances.min() <= _LIBRARY_ULPS and largest < _MAGNIFIED_ULPS
+        if stage == "evaluate" and self._flags["against"] and is_last_bit:
+            return (
+                "exp, log and powers differ in the last bit with the C library, and with whether"
+                " the processor has fused multiply-add; if the trace is from another machine,"
+                f" {laxer}"
+            )
         if not any(stage in side.yours for side in self._sides):
             return ""
         if stage in RANDOM_STAGES:
             return "draws spent in another order may be right: try --distribution"
-        largest = int(found.distances.max())
         if not is_choice(key) and self._tolerances.get(stage, 0) < largest <= _ROUNDING_ULPS:
-            return f"that may be rounding alone: try --ulps {stage}={max(8, 2 * largest)}"
+            return f"that may be rounding alone: {laxer}"
         return ""
 
     def _enter(

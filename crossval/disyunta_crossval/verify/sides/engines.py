@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from disyunta.bridge.spool import Tables
-from disyunta.engines.octave_engine import Job
+from disyunta.engines.octave_engine import Job, default_timeout
 from disyunta.engines.python_engine import summarize
 from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis import loop
@@ -20,8 +20,9 @@ from disyunta.thesis.stream import stream
 from disyunta.thesis.tables import CHROMOSOMES, from_table, tables, to_table
 from disyunta_crossval.common.bits import have_same_bytes
 from disyunta_crossval.verify.cases.grid import Case
-from disyunta_crossval.verify.stages import FAILED, MATRICES, RESULT, STEPS, TAKEN, Step, field_of
+from disyunta_crossval.verify.stages import FAILED, MATRICES, RESULT, STEPS, Step, field_of
 from disyunta_crossval.verify.user.model import ModelFields
+from disyunta_crossval.verify.user.patience import TimedOut
 from disyunta_crossval.verify.user.port import PythonStages, StageError
 from disyunta_crossval.verify.user.reference import OctaveStages
 
@@ -77,6 +78,9 @@ class PythonSide:
         self._prepared = Prepared(case.model)
         self._stages = stages
         self._fields = ModelFields(case.model)
+        self._patience = stages and (
+            stages.timeout or default_timeout(self._prepared, case.options)
+        )
 
     def records(self) -> Records:
         tally: Tables = {}
@@ -143,7 +147,7 @@ class PythonSide:
         given = zip(step.inputs, arguments, strict=True)
         record = {key: self._table(key, value) for key, value in given if key not in _SETTINGS}
         outputs = self._call_yours(step, record)
-        tally.setdefault(TAKEN + step.stage, outputs[TAKEN + step.stage])
+        tally |= {key: outputs[key] for key in outputs.keys() - {*step.outputs, *tally}}
         values = []
         for key in step.outputs:
             values.append(self._own(key, outputs[key]))
@@ -155,15 +159,17 @@ class PythonSide:
         call = self._call_yours if step.stage in self.yours else self._call_ours
         try:
             return call(step, record)
+        except TimedOut:
+            raise
         except Exception as error:  # a broken stage is a finding, and must not hide the others
             kind = "" if isinstance(error, StageError) else f"{type(error).__name__}: "
             return {FAILED + step.outputs[0]: np.array(f"{kind}{error}")}
 
     @np.errstate(all="ignore")
     def _call_yours(self, step: Step, record: Tables) -> Tables:
-        assert self._stages
+        assert self._stages and self._patience
         known = {"model": self._fields.fresh(), "options": self._case.options, **record}
-        return self._stages.call(step, [known[key] for key in step.inputs])
+        return self._stages.call(step, [known[key] for key in step.inputs], self._patience)
 
     @np.errstate(all="ignore")
     def _call_ours(self, step: Step, record: Tables) -> Tables:

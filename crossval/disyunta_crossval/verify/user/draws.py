@@ -1,7 +1,7 @@
 """The shared stream for a user's Python stage, behind ``random`` and ``numpy.random``.
 
-The rules are those of the bridge's glue/random, so that a line-by-line translation of Octave code
-makes the same choices. docs/your-code.md lists them.
+The rules are those of the bridge's glue/stand_ins, so that a line-by-line translation of Octave
+code makes the same choices. docs/your-code.md lists them.
 """
 
 import math
@@ -20,7 +20,12 @@ class Draws(Source):
     def __init__(self, u: Floats) -> None:
         self._u = u
         self.given, self.taken = len(u), 0
+        self.used: set[str] = set()
+        self.seeded: set[str] = set()
         self.seed = int(u[0] * 2**32) if len(u) else 0
+
+    def called(self, name: str, reseeds: bool) -> None:
+        (self.seeded if reseeds else self.used).add(name)
 
     def take(self, count: int) -> Floats:
         first, self.taken = self.taken, self.taken + count

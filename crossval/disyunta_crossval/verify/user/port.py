@@ -5,7 +5,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module, invalidate_caches
 from inspect import unwrap
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from disyunta.bridge.spool import Tables
+from disyunta.engines.octave_engine import BASE_TIMEOUT
 from disyunta.errors import EngineError, InputError, suggestion
 from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.tables import CHROMOSOMES
@@ -23,13 +24,16 @@ from disyunta_crossval.verify.stages import (
     INDICES,
     MATRICES,
     RANDOM_STAGES,
+    SEEDED,
     STAGE_FILES,
     TAKEN,
+    USED,
     Step,
     field_of,
     is_choice,
 )
 from disyunta_crossval.verify.user.draws import Draws
+from disyunta_crossval.verify.user.patience import TimedOut, within
 from disyunta_crossval.verify.user.strays import Layout, check_folder
 
 Port = str | os.PathLike[str] | Mapping[str, Callable[..., Any]]
@@ -46,7 +50,8 @@ class StageError(EngineError):
 class PythonStages:
     """A user's functions. ``files`` says where each is, and ``notes`` has warnings."""
 
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: Port, timeout: float | None = None) -> None:
+        self.timeout = timeout
         self.notes: list[str] = []
         self._folder: Path | None = None
         self._modules: dict[str, ModuleType] = {}
@@ -57,7 +62,7 @@ class PythonStages:
         else:
             self._read_folder(os.fspath(port))
 
-    def call(self, step: Step, arguments: Sequence[Any]) -> Tables:
+    def call(self, step: Step, arguments: Sequence[Any], patience: float) -> Tables:
         """Call a stage. Tables go in and come out counting from 1, as everywhere in the harness."""
         given = [
             _to_user(field_of(key), value) if isinstance(value, np.ndarray) else value
@@ -68,11 +73,15 @@ class PythonStages:
         spaces = [getattr(unwrap(function), "__globals__", {}), *map(vars, self._modules.values())]
         try:
             with self._importing(), served(draws, spaces):
-                returned = function(*given)
+                returned = within(patience, lambda: function(*given))
+        except TimedOut as error:
+            raise _timed_out(f"your {step.stage}", patience, error) from None
         except (Exception, SystemExit) as error:
             raise StageError(f"your {step.stage} raised {_described(error)}") from error
         values = _results(step, returned)
         tables = {key: _to_table(key, each) for key, each in zip(step.outputs, values, strict=True)}
+        for mark, names in ((USED, draws.used), (SEEDED, draws.seeded)):
+            tables |= {f"{mark}{step.stage}.{name}": np.ones((1, 1)) for name in names}
         return tables | {TAKEN + step.stage: np.array([[draws.taken, draws.given]], float)}
 
     def _read_folder(self, given: str) -> None:
@@ -97,9 +106,12 @@ class PythonStages:
         self.files = {stage: str(path) for stage, path in files.items()}
 
     def _load(self, stage: str, path: Path) -> Callable[..., Any]:
+        patience = max(self.timeout or 0, BASE_TIMEOUT)  # libraries can be slow to load
         try:
             with self._importing():
-                module = import_module(f"{_PACKAGE}.{stage}")
+                module = within(patience, lambda: import_module(f"{_PACKAGE}.{stage}"))
+        except TimedOut as error:
+            raise _timed_out(f"importing {path}", patience, error) from None
         except (Exception, SystemExit) as error:
             raise InputError(f"port: importing {path} raised {_described(error)}") from error
         function: Callable[..., Any] | None = getattr(module, stage, None)
@@ -107,6 +119,8 @@ class PythonStages:
             own = [name for name, value in vars(module).items() if callable(value)]
             near = suggestion(stage, own).replace("did you mean", "rename").rstrip("?")
             raise InputError(f"port: {path} must define a function {stage}{near}")
+        if getattr(function, "__module__", "") == f"disyunta.thesis.{stage}":
+            raise InputError(f"port: in {path}, an import of our {stage} shadows yours")
         return function
 
     @contextmanager
@@ -130,7 +144,8 @@ class PythonStages:
             finally:
                 self._modules = take_out()
                 sys.modules.update(others)
-                sys.path.remove(str(self._folder))
+                with suppress(ValueError):
+                    sys.path.remove(str(self._folder))
                 sys.dont_write_bytecode = wrote_none
 
 
@@ -157,14 +172,25 @@ def _origin(function: Callable[..., Any]) -> str:
 
 
 def _described(error: BaseException) -> str:
-    """Return an error with the last places in the user's code that led to it."""
+    return f"{type(error).__name__}: {error}{_places(traceback.extract_tb(error.__traceback__))}"
+
+
+def _timed_out(what: str, seconds: float, error: TimedOut) -> TimedOut:
+    return TimedOut(
+        f"{what} timed out: it did not return in {seconds:.3g} s, and was stopped. If it really"
+        f" takes longer, give verify a larger --timeout{_places(error.frames)}"
+    )
+
+
+def _places(frames: traceback.StackSummary) -> str:
+    """Return the last places in the user's code, a line each."""
     places = [
         f"\n  in {frame.filename}, line {frame.lineno}"
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith((_HARNESS, "<frozen"))
+        for frame in frames
+        if not frame.filename.startswith((_HARNESS, "<frozen", threading.__file__))
         and "importlib" not in frame.filename
     ]
-    return f"{type(error).__name__}: {error}" + "".join(places[:-5:-1])
+    return "".join(places[:-5:-1])
 
 
 def _to_user(field: str, table: Floats) -> Any:

@@ -13,6 +13,8 @@ function disyunta_bridge(task, options, plan)
   go_home = onCleanup(@() cd(home));
   warning('off', 'disyunta:turnedRound');
   disyunta_draws('tally');  % an abandoned job may have left one
+  guard = @disyunta_guard;
+  guard('mend');
   try
     source(fullfile(job, 'problem.m'));
     switch task
@@ -24,6 +26,7 @@ function disyunta_bridge(task, options, plan)
         call_stages(job, disyunta_problem(), options, plan);
     end
   catch failure
+    guard('mend');
     file = fopen(fullfile(job, 'error'), 'w');
     if file >= 0
       fprintf(file, '%s\n%s', failure.identifier, describe_error(failure));

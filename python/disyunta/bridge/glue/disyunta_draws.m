@@ -1,38 +1,56 @@
-% The draws of the user's stage that is running, for the rand, randi and randperm in random/.
+% The draws of the user's stage that is running, for the functions in stand_ins/.
 %
-%   outer = disyunta_draws('begin', u)     a stage starts, with the draws U
-%   u = disyunta_draws('take', count)      its next draws; nothing if no stage runs
-%   disyunta_draws('end', stage, outer)    it has ended
-%   tally = disyunta_draws('tally')        [taken, given] for each stage since the last tally
+%   outer = disyunta_draws('begin', u)        a stage starts, with the draws U
+%   yes = disyunta_draws('call', name, args)  a stand-in is called; whether it is to take draws
+%   u = disyunta_draws('take', count)         the stage's next draws
+%   outer = disyunta_draws('suspend')         no stage runs until ('resume', outer)
+%   disyunta_draws('end', stage, outer)       it has ended
+%   tally = disyunta_draws('tally')           what the stages did since the last tally
 %
-% Past U come spare draws, from a generator seeded with floor(U(1) * 2^32), or with 0.
+% The tally has [taken, given] under "taken.STAGE", and a field "used.STAGE.NAME" or
+% "seeded.STAGE.NAME" for each stand-in that was called. Past U come spare draws, from a generator
+% seeded with floor(U(1) * 2^32), or with 0.
 
-function out = disyunta_draws(action, argument, outer)
+function out = disyunta_draws(action, argument, more)
   persistent running
   persistent tally
   switch action
-    case 'take'
-      out = [];
-      if ~isempty(running)
-        last = running.taken + argument;
-        if last > numel(running.u)
-          running = with_spares(running, last);
+    case 'call'
+      out = ~isempty(running);
+      if out
+        out = isempty(more) || ~ischar(more{1}) || any(strcmp(more{1}, {'double', 'single'}));
+        if out || numel(more) > 1
+          running.calls.([merge(out, 'used', 'seeded'), '.%s.', argument]) = true;
         end
-        out = running.u(running.taken + 1:last);
-        running.taken = last;
       end
+    case 'take'
+      last = running.taken + argument;
+      if last > numel(running.u)
+        running = with_spares(running, last);
+      end
+      out = running.u(running.taken + 1:last);
+      running.taken = last;
+    case 'suspend'
+      out = running;
+      running = [];
+    case 'resume'
+      running = argument;
     case 'begin'
       mlock();  % a stage may say "clear all"
       out = running;
       u = argument(:);
       seed = floor(sum(u(1:min(end, 1))) * 2^32);
-      running = struct('u', u, 'given', numel(u), 'taken', 0, 'state', seed);
-      randn('twister', seed);
+      running = struct('u', u, 'given', numel(u), 'taken', 0, 'state', seed, 'calls', struct());
+      builtin('randn', 'twister', seed);
     case 'end'
-      if ~isfield(tally, argument) || any(tally.(argument)(1) == [0, running.given])
-        tally.(argument) = [running.taken, running.given];
+      key = ['taken.', argument];
+      if ~isfield(tally, key) || any(tally.(key)(1) == [0, running.given])
+        tally.(key) = [running.taken, running.given];
       end
-      running = outer;
+      for call = fieldnames(running.calls)'
+        tally.(sprintf(call{1}, argument)) = 1;
+      end
+      running = more;
     case 'tally'
       out = merge(isempty(tally), struct(), tally);
       tally = [];

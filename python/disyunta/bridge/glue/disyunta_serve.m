@@ -1,23 +1,19 @@
 % Call the user's file for a STAGE, in their FOLDER +disyunta, with rand served from the draws U.
 
 function varargout = disyunta_serve(folder, stage, u, varargin)
-  persistent handles
-  if ~isfield(handles, stage)
-    mlock();
-    handles.(stage) = handle_of(folder, stage);
-  end
-  theirs = handles.(stage);
+  [theirs, file] = disyunta_handle(folder, stage);
+  guard = @disyunta_guard;  % found now, as the stage may take it off the path
+  guard('check');
   outer = disyunta_draws('begin', u);
-  finish = onCleanup(@() disyunta_draws('end', stage, outer));
+  at_last = onCleanup(@() finish(guard, stage, outer));
   [varargout{1:nargout}] = theirs(varargin{:});
+  if ~strcmp(functions(theirs).file, file)
+    error('disyunta:shadowed', '%s ran in place of your %s, since the path was changed', ...
+          functions(theirs).file, stage);
+  end
 end
 
-function handle = handle_of(folder, stage)
-  % The name disyunta.STAGE leads here, so the file is reached from inside its folder. Octave must
-  % forget the bare name before and after, as the user may have a helper that has it too.
-  clear('-f', stage);
-  home = cd(folder);
-  go_home = onCleanup(@() cd(home));
-  handle = str2func(stage);
-  clear('-f', stage);
+function finish(guard, stage, outer)
+  guard('mend');
+  disyunta_draws('end', stage, outer);
 end

@@ -1,7 +1,7 @@
-% Add to the tables a "taken.STAGE" for each stage of the user's that has run since the last call.
+% Add to the tables what the user's stages did since the last call: see disyunta_draws.
 
 function [names, values] = with_tally(names, values)
   tally = disyunta_draws('tally');
-  names = [names(:); regexprep(fieldnames(tally), '^(.)', 'taken.$1')];
+  names = [names(:); fieldnames(tally)];
   values = [values(:); struct2cell(tally)];
 end

@@ -2,6 +2,7 @@
 % Wait while the reader is far behind.
 
 function write_tables(job, number, names, values)
+  disyunta_guard('check');
   oddities = '';
   is_plain = (cellfun('isclass', values, 'double') | cellfun('islogical', values)) & ...
              cellfun('isreal', values) & cellfun('ndims', values) == 2;
