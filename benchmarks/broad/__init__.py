@@ -1,0 +1,1 @@
+"""One broad set of models for ``solve``: its medians, its parts, and lost ground."""
