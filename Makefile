@@ -11,7 +11,7 @@ FLAGS ?=
 DEBIAN_ROOT ?= /var/cache/disyunta-debian-13
 
 .PHONY: verify test lint power fuzz bench bench-solve bench-exact bench-gdplib
-.PHONY: bench-large bench-job-shops bench-modelling
+.PHONY: bench-large bench-job-shops bench-broad bench-modelling
 .PHONY: test-debian-13 octave-package lock system system-with-git
 
 verify: $(VENV)/.has-base
@@ -59,6 +59,9 @@ bench-large: $(VENV)/.has-bench
 
 bench-job-shops: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.job_shops $(FLAGS)
+
+bench-broad: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.broad $(FLAGS)
 
 bench-modelling: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.modelling $(FLAGS)

@@ -98,7 +98,10 @@ def tariffs(draw: Draw, suppliers: int = 25, goods: int = 30) -> Problem:
     problem.constrain(buy.sum(axis=0) == need)
     problem.minimize(bill.sum())
     for s, listed in enumerate((price * buy).sum(axis=1)):
-        band, edges = problem.disjunction(f"band_{s}"), [0, *np.sort(draw.uniform(4e3, 4e4, 3)), 1e6]
+        band, edges = (
+            problem.disjunction(f"band_{s}"),
+            [0, *np.sort(draw.uniform(4e3, 4e4, 3)), 1e6],
+        )
         for k in range(4):
             within = listed >= edges[k], listed <= edges[k + 1]
             band.disjunct(f"band_{s}_{k}", *within, bill[s] == (1 - 0.04 * k) * listed)

@@ -112,7 +112,9 @@ def main() -> int:
     add("--only", nargs="+", metavar="NAME", help="just these models or groups")
     add("--seeds", type=int, default=3, help="(default: 3)")
     add("--clock", choices=("wall", "cpu"), default="wall", help="cpu suits a busy machine")
-    add("--store", type=Path, default=Path("build/broad"), metavar="DIR", help="where runs are kept")
+    add(
+        "--store", type=Path, default=Path("build/broad"), metavar="DIR", help="where runs are kept"
+    )
     given = parser.parse_args()
     store, seeds = given.store.resolve(), range(1, given.seeds + 1)
     models = list(broad_set(store / "models", given.shops, given.pyomo))

@@ -41,7 +41,7 @@ def _interrupt_at(seconds: float) -> None:
 
 
 def _watch_parts(without: str | None, helpers: set[str]) -> None:
-    """Keep a part from every scheduler, and note those whose turns better a point or end the run."""
+    """Keep a part from every scheduler, and note those that better a point or end the run."""
     from disyunta.solver.search.scheduler import Scheduler
 
     def watched(part: Any, incumbent: Any) -> Any:
