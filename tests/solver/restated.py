@@ -1,6 +1,6 @@
 """Random on/off problems with known optima, restated in other units and with loose bounds."""
 
-from itertools import product
+from itertools import permutations, product
 from math import inf
 from random import Random
 
@@ -67,8 +67,11 @@ class Plant:
                 best = min(best, self.cost(found.x) + self.fee @ on)
         return best
 
-    def restated(self):
-        """Return a Problem, each variable's unit, and what the objective was multiplied by."""
+    def restated(self, *, offsets=False):
+        """Return a Problem, each variable's unit, and what the objective was multiplied by.
+
+        With ``offsets``, a variable counts from its entry of ``origins``, up to 1e10 units from 0.
+        """
         draw, problem = self.draw, Problem()
 
         def factor(low, high):
@@ -78,14 +81,28 @@ class Plant:
         style = draw.choice(["common", "each", "each", "plain"])
         units = [{"common": common, "each": factor(-8, 9), "plain": 1}[style] for _ in self.most]
         worth = factor(-7, 7) * draw.choice([1, -1])
-        xs = [
-            problem.continuous(f"x{j}", 0, most * unit * slack)
-            for j, (most, unit) in enumerate(zip(self.most, units, strict=True))
-        ]
+        self.origins = np.zeros(self.count)
+        if offsets:
+            shared = factor(3, 10)
+            choices = [[shared, shared, -shared, factor(3, 10), 0] for _ in units]
+            counts = np.array([draw.choice(each) for each in choices], dtype=float)
+            self.origins = np.clip(counts * units, -1e18, 1e18)  # 1e19 is infinity
+        variables, xs = [], []
+        for j, (most, unit, origin) in enumerate(zip(self.most, units, self.origins, strict=True)):
+            lower, upper = origin, origin + most * unit * slack
+            if offsets and draw.random() < 0.5:  # the bounds tell nothing of the origin
+                lower, upper = min(2 * origin, 0), max(2 * origin, 0) + most * unit * slack
+            variables.append(x := problem.continuous(f"x{j}", lower, upper))
+            xs.append(x - origin if origin else x)
+            if lower < origin and draw.random() < 0.5:
+                problem.constrain(x >= origin)
 
         def at_most(use, limit):
-            times = factor(-6, 6)
-            body = sum(times * a / unit * x for a, unit, x in zip(use, units, xs, strict=True) if a)
+            times, terms = factor(-6, 6), xs
+            if offsets and draw.random() < 0.5:  # multiplied out
+                limit, terms = limit + use @ (self.origins / units), variables
+            parts = zip(use, units, terms, strict=True)
+            body = sum(times * a / unit * x for a, unit, x in parts if a)
             forms = [body <= times * limit, body - times * limit <= 0, -times * limit <= -body]
             return draw.choice(forms)
 
@@ -105,12 +122,49 @@ class Plant:
             inside, state = draw.random() < 0.3, problem.disjunction(f"unit{j}")
             limits = at_most(-alone, -self.least[j]), at_most(alone, self.most[j])
             state.disjunct(f"on{j}", limits, cost=worth * self.fee[j] + (cost if inside else 0))
-            state.disjunct(f"off{j}", draw.choice([x == 0, at_most(alone, 0.0)]))
+            off = [at_most(alone, 0.0)] + ([x >= 0] if offsets else [])
+            state.disjunct(f"off{j}", draw.choice([x == 0, off]))
             costs += [] if inside else [cost]
         (problem.minimize if worth > 0 else problem.maximize)(sum(costs))
         return problem, np.array(units), worth
 
-    def holds(self, x, on):
-        """Whether a point, in the original units, satisfies the original problem."""
-        within = (on * self.least - 1e-5 <= x).all() and (x <= on * self.most + 1e-5).all()
-        return within and all(use @ x <= limit + 1e-4 for use, limit in self.rows)
+    def holds(self, x, on, blur=0.0):
+        """Whether a point, in the original units and known to within ``blur``, is feasible."""
+        x_low, x_high = x - 1e-5 - blur, x + 1e-5 + blur
+        within = (on * self.least <= x_high).all() and (x_low <= on * self.most).all()
+        return within and all(use @ x <= limit + 1e-4 + blur for use, limit in self.rows)
+
+
+class Dock:
+    """Jobs that share a dock, on a clock that began long ago. The best of all orders is known."""
+
+    def __init__(self, seed):
+        self.draw = draw = Random(seed)
+        self.jobs = [
+            (60 * draw.randint(1, 11), 60 * draw.randint(0, 9), draw.randint(1, 5))
+            for _ in range(draw.randint(3, 5))
+        ]
+
+    def optimum(self):
+        def cost(order):
+            clock = total = 0
+            for seconds, ready, weight in order:
+                clock = max(clock, ready) + seconds
+                total += weight * clock
+            return total
+
+        return min(map(cost, permutations(self.jobs)))
+
+    def restated(self):
+        """Time may run backwards, so that only upper limits tell where the jobs are."""
+        draw, problem = self.draw, Problem()
+        origin, way = round(10 ** draw.uniform(5, 10)), draw.choice([1, -1])
+        add = draw.choice([problem.continuous, problem.continuous, problem.integer])
+        upper = draw.choice([2 * origin, 2e10] + [inf] * (add == problem.continuous))
+        starts = [way * (add(f"at{j}", 0, upper) - origin) for j in range(len(self.jobs))]
+        seconds, ready, weights = zip(*self.jobs, strict=True)
+        problem.constrain(start >= early for start, early in zip(starts, ready, strict=True))
+        problem.no_overlap("dock", starts, seconds)
+        ends = [start + length for start, length in zip(starts, seconds, strict=True)]
+        problem.minimize(sum(weight * end for weight, end in zip(weights, ends, strict=True)))
+        return problem

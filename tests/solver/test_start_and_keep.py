@@ -6,6 +6,8 @@ import pytest
 import disyunta
 from benchmarks.generators import generate
 from disyunta import Problem
+from disyunta.solver import alternatives, incumbent
+from disyunta.solver.run import run
 
 FEES = {"a": 3.0, "b": 1.0, "c": 4.5}
 
@@ -90,3 +92,25 @@ def test_an_array_of_variables_starts_from_an_array():
     problem.minimize(x.sum())
     result = disyunta.solve(problem, start={"x": [[1, 2], [3, 40]]}, callback=lambda _: True)
     assert result[x].tolist() == [[1, 2], [3, 9]]
+
+
+def test_a_search_for_an_alternative_outlasts_its_share_until_it_has_one():
+    result = disyunta.solve(suppliers()[0], seed=1, keep=10**6, time_limit=60)
+    assert len(result.alternatives) == 6
+
+
+@pytest.mark.parametrize("place", ["restated", "checked"])
+def test_ctrl_c_among_the_alternatives_keeps_what_was_found(place, monkeypatch):
+    usual, runs = getattr(incumbent, place), []
+    monkeypatch.setattr(alternatives, "run", lambda *args: runs.append(1) or run(*args))
+
+    def pressed(*args):
+        if len(runs) == 3:
+            runs.append(1)
+            raise KeyboardInterrupt
+        return usual(*args)
+
+    monkeypatch.setattr(incumbent, place, pressed)
+    result = disyunta.solve(suppliers()[0], seed=1, keep=5)
+    assert (result.stopped, result.objective) == ("interrupted", 6)
+    assert result.alternatives[0].objective == 8

@@ -7,22 +7,25 @@ import numpy as np
 import pytest
 
 import disyunta
-from solver.restated import Plant
+from solver.restated import Dock, Plant
 
 RUNS = int(os.environ.get("RESTATED_RUNS", 120))
 MODES = [{}, {"method": "bigm"}, {"method": "hull"}, {"certify": True}]
-PARTS = 2
+PARTS = 2  # the second has offsets
 
 
 def faults(plant, best, units, worth, result):
     """Yield what is untrue in a result, judged in the plant's own units."""
-    slack = 2e-5 * abs(best) + 1e-7 if best < inf else 0
+    blur = 2e-14 * np.abs(plant.origins / units).max()  # what floats keep of the problem itself
+    slack = 2e-5 * abs(best) + 1e-7 + 10 * blur if best < inf else 0
     if result.feasible:
-        x = np.array(list(result.x.values())) / units
+        x = (np.array(list(result.x.values())) - plant.origins) / units
         on = np.array([name.startswith("on") for name in result.selected.values()])
-        if not plant.holds(x, on):
+        if not plant.holds(x, on, blur):
             yield "a point that is not feasible"
-        if result.objective / worth != pytest.approx(plant.cost(x) + plant.fee @ on, abs=1e-7):
+        if result.objective / worth != pytest.approx(
+            plant.cost(x) + plant.fee @ on, abs=1e-7 + blur
+        ):
             yield "another objective than the point's"
     if result.status == "optimal" and not abs(result.objective / worth - best) <= slack:
         yield "a false optimum"
@@ -40,7 +43,7 @@ def test_restated_problems_get_true_verdicts(linear, share, part):
     seeds = range(part, round(RUNS * share / len(MODES)), PARTS)
     for seed in seeds:
         plant = Plant(seed, linear=linear)
-        best, (problem, units, worth) = plant.optimum(), plant.restated()
+        best, (problem, units, worth) = plant.optimum(), plant.restated(offsets=part == 1)
         for mode in MODES:
             result = disyunta.solve(problem, seed=seed, **mode)
             wrong += [(seed, mode, fault) for fault in faults(plant, best, units, worth, result)]
@@ -51,6 +54,18 @@ def test_restated_problems_get_true_verdicts(linear, share, part):
     assert wrong == []
     assert len(missed) <= 0.1 * len(seeds) * len(MODES)
     assert not linear or len(unproven) <= 0.1 * len(seeds) * (len(MODES) - 1)
+
+
+def test_schedules_in_unix_seconds_get_true_proofs():
+    wrong = []
+    for seed in range(RUNS // 24):
+        dock = Dock(seed)
+        best, problem = dock.optimum(), dock.restated()
+        for mode in MODES:
+            result = disyunta.solve(problem, seed=seed, **mode)
+            if (result.status, result.objective) != ("optimal", pytest.approx(best)):
+                wrong.append((seed, mode, result.status, result.objective, best))
+    assert wrong == []
 
 
 def test_a_gap_that_scip_cannot_close_ends_the_search():

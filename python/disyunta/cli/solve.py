@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help=arguments.OPTION_HELP["seed"])
     add("--time-limit", type=float, metavar="SECONDS", help="search for at most this long")
     add("--target", type=float, metavar="VALUE", help="stop at an objective this good")
+    add("--gap", type=float, metavar="SHARE", help="stop at this proven gap, such as 0.01")
     add(
         "--method",
         choices=METHODS,
@@ -45,27 +46,22 @@ def execute(given: argparse.Namespace) -> int:
     if given.report is not None:
         check_report(given.report, given.problem)
     with _progress() as show:
-        watch = show or (_carry_on if given.report else None)
         result = solve(
             problem,
             method=given.method,
             seed=given.seed,
             time_limit=given.time_limit,
             target=given.target,
+            gap=given.gap,
             certify=given.certify,
             max_evaluations=given.max_evaluations,
-            callback=watch if given.method == "hybrid" else None,
+            callback=show,
             start=None if given.start is None else _read_start(given.start),
             keep=given.keep,
             jobs=given.jobs,
             scheduler=given.scheduler,
         )
     output.print_result(result, as_json=given.json)
-    if result.stopped == "unbounded":
-        output.warn(
-            "the problem looks unbounded: the objective was still improving where the search cut"
-            " off an infinite bound; give the variables bounds below 1e19"
-        )
     if given.report:
         result.report(given.report)
     return 0 if result.feasible else 1
@@ -78,10 +74,6 @@ def _read_start(path: str) -> Any:
         raise InputError(f"cannot read the start {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"the start {path} is not JSON, as --json writes it: {error}") from None
-
-
-def _carry_on(result: SolveResult) -> None:
-    """Be the callback without which a search tells no improvements for the report to draw."""
 
 
 @contextmanager

@@ -93,7 +93,7 @@ def _solve(
         limit = options.get("time_limit")
         if limit is not None and checks.real("time_limit", limit) > 0:
             options["time_limit"] = max(limit - (1 + _CHECK_SHARE) * reading, limit / 10)
-        if (tee or logfile) and options.get("method", "hybrid") == "hybrid":
+        if tee or logfile:
             options["callback"] = _logged(options.get("callback"), log)
         try:
             result = solve(problem, **options)

@@ -61,7 +61,7 @@ def _solve_pictures(result: Result, origin: Origin) -> list[Picture]:
         return []
     model = origin.model
     steps = [step for step in origin.steps if step.seconds <= result.seconds]
-    earlier = [step.x for step in steps if step.objective != result.objective]
+    earlier = [step.x for step in steps[:-1]]
     clouds = [Cloud("earlier best points", np.array(earlier).T)] if earlier else []
     pictures = _space(model, clouds, result)
     if earlier:  # or the chart would hold one dot

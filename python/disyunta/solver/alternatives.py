@@ -20,31 +20,36 @@ def run_keeping(
     """Return the best result with up to ``count - 1`` alternatives, and the warnings."""
     if count == 1 or not model.disjunctions:
         return run(model, options, limits)
-    first, notes = run(model, options, _share(limits, _FIRST_SHARE, 0))
-    found, spent, last = [first], first.evaluations, first
-    limits = limits._replace(target=None, callback=None)
-    while len(found) < count and last.feasible and _may_go_on(last, limits, spent):
-        logic = tuple(Logic("not", (connect("and", tuple(r.selected.values())),)) for r in found)
-        near = Start(dict(enumerate(last.x.values())), {}, set())
-        try:
+    first, notes = run(model, options, limits._replace(share=_FIRST_SHARE))
+    found, stopped, spent = [first], first.stopped, first.evaluations
+    last, limits = first, limits._replace(target=None, callback=None, origin=None)
+    try:
+        while len(found) < count and last.feasible and _may_go_on(last, limits, spent):
+            logic = tuple(
+                Logic("not", (connect("and", tuple(r.selected.values())),)) for r in found
+            )
+            near = Start(dict(enumerate(last.x.values())), {}, set())
             last, _ = run(
                 replace(model, logic=model.logic + logic),
                 options._replace(start=near, certify=False),
-                _share(limits, 1 / (count - len(found)), spent),
+                _rest(limits, spent)._replace(share=1 / (count - len(found))),
             )
-        except InputError:  # no selection is left, or too few evaluations to check a point
-            break
-        spent += last.evaluations
-        found += [last] * last.feasible
-    if first.status != "optimal":  # a later search may have done better
-        found.sort(key=lambda each: (-1 if model.maximize else 1) * (each.objective or 0.0))
-    best, *others = [each if each is first else _unproven(each) for each in found]
+            spent += last.evaluations
+            found += [last] * last.feasible
+            stopped = "interrupted" if last.stopped == "interrupted" else stopped
+    except InputError:  # no selection is left, or too few evaluations to check a point
+        pass
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    proven = first.status == "optimal"  # or else a later search may have done better
+    sign = -1 if model.maximize else 1
+    found[proven:] = sorted(found[proven:], key=lambda each: sign * (each.objective or 0.0))
     return replace(
-        best,
-        stopped="interrupted" if last.stopped == "interrupted" else first.stopped,
+        first if found[0] is first else _unproven(found[0]),
+        stopped=stopped,
         evaluations=spent,
         seconds=perf_counter() - limits.began,
-        alternatives=[_unproven(each) for each in others],
+        alternatives=[_unproven(each) for each in found[1:]],
     ), notes
 
 
@@ -59,11 +64,11 @@ def _may_go_on(last: SolveResult, limits: Limits, spent: int) -> bool:
     return in_time and in_budget and last.stopped not in ("interrupted", "callback", "unbounded")
 
 
-def _share(limits: Limits, share: float, spent: int) -> Limits:
-    """Return the limits of a search that begins now, and has a share of what is left."""
+def _rest(limits: Limits, spent: int) -> Limits:
+    """Return the limits of a search that begins now."""
     now, seconds, most = perf_counter(), limits.time_limit, limits.max_evaluations
     return limits._replace(
         began=now,
-        time_limit=seconds and max(share * (limits.began + seconds - now), 1e-3),
-        max_evaluations=most and max(round(share * (most - spent)), 1),
+        time_limit=seconds and max(limits.began + seconds - now, 1e-3),
+        max_evaluations=most and most - spent,
     )

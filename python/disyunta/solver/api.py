@@ -26,6 +26,7 @@ def solve(
     seed: int | None = None,
     time_limit: float | None = None,
     target: float | None = None,
+    gap: float | None = None,
     certify: bool = False,
     max_evaluations: int | None = None,
     callback: Callable[[SolveResult], object] | None = None,
@@ -40,8 +41,8 @@ def solve(
     ``bigm`` and ``hull``. ``certify`` follows the hybrid with an exact solver, for a proof.
 
     The search ends after ``time_limit`` seconds, at an objective as good as ``target`` (to a
-    relative 1e-7), after ``max_evaluations``, on Ctrl-C, or by itself. ``callback`` is given each
-    improvement, and ends the search by returning true.
+    relative 1e-7), at a proven relative ``gap``, after ``max_evaluations``, on Ctrl-C, or by
+    itself. ``callback`` is given each better point, and ends the search by returning true.
 
     ``start`` is an earlier result, or a dict of some values and choices. ``keep`` is how many
     solutions with distinct selections to return, all but the best in ``alternatives``. ``jobs``
@@ -56,6 +57,8 @@ def solve(
         raise InputError(f"time_limit must be more than 0 seconds, not {time_limit:g}")
     if target is not None:
         target = checks.real("target", target)
+    if gap is not None and (gap := checks.real("gap", gap)) < 0:
+        raise InputError(f"gap must be a share of at least 0, such as 0.01 for 1%, not {gap:g}")
     if max_evaluations is not None:
         max_evaluations = checks.whole("max_evaluations", max_evaluations, 1)
     keep = checks.whole("keep", keep, 1)
@@ -64,9 +67,8 @@ def solve(
         raise InputError(f"callback must be a function, not {callback!r}")
     if scheduler is not None and not isinstance(scheduler, str):
         raise InputError(f"scheduler must be an address such as tcp://HOST:8786, not {scheduler!r}")
-    if method != "hybrid" and (max_evaluations or callback):
-        name = "max_evaluations" if max_evaluations else "callback"
-        raise InputError(f"{name} belongs to the hybrid method, not to {method}")
+    if method != "hybrid" and max_evaluations:
+        raise InputError(f"max_evaluations belongs to the hybrid method, not to {method}")
     problem = as_problem(problem)
     began = perf_counter()
     model = freeze(problem)
@@ -78,7 +80,15 @@ def solve(
     origin = Origin(model, problem.reference)
     known = None if start is None else read_start(model, start)
     options = Options(method, seed, certify and method == "hybrid", known, jobs, scheduler)
-    limits = Limits(began, time_limit, target, max_evaluations, origin.watching(callback))
+    limits = Limits(
+        began,
+        time_limit,
+        target,
+        max_evaluations,
+        origin.watching(callback),
+        gap=gap,
+        origin=origin,
+    )
     result, notes = run_keeping(model, options, limits, keep)
     for note in dict.fromkeys(notes):
         warnings.warn(note, stacklevel=2)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from disyunta.errors import InputError
 from disyunta.model.code.numpy_code import call_external
+from disyunta.model.results.result import Origin
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.tree import External, walk
 from disyunta.solver.result import SolveResult
@@ -26,6 +27,11 @@ class Limits(NamedTuple):
     callback: Callable[[SolveResult], object] | None = None
     patient: bool = True
     """Whether a time limit is there to be used, and not only kept."""
+    gap: float | None = None
+    share: float = 1.0
+    """How much of the time and the evaluations a search may use, once it has a solution."""
+    origin: Origin | None = None
+    """Where the better points and bounds are to be noted."""
 
 
 class Budget:
@@ -44,7 +50,8 @@ class Budget:
             nodes = (node for root in model.expressions() for node, _ in walk(root))
             self.calls = sum(isinstance(node, External) for node in nodes)
         self._deadline = limits.began + (inf if limits.time_limit is None else limits.time_limit)
-        self._call_seconds = 0.0
+        self._call_seconds = self._kept_back = 0.0
+        self._opened = perf_counter()
         self.outputs: dict[int, float] = {}
         """By ``id``, the largest size of each Python function's values so far."""
         self.most_evaluations = limits.max_evaluations or inf
@@ -60,14 +67,27 @@ class Budget:
 
     def reserve_recheck(self) -> None:
         """Note that the model has been read. The last re-check will take about half as long."""
-        self._deadline -= max((perf_counter() - self.limits.began) / 2 - 0.05, 0.0)
+        self._deadline -= max((perf_counter() - self._opened) / 2 - 0.05, 0.0)
 
-    def extend(self, seconds: float) -> None:
-        """Go on for ``seconds`` more than the time limit, with no other limit."""
-        self._deadline += seconds
-        limit = self.limits.time_limit and self.limits.time_limit + seconds
-        self.limits = self.limits._replace(time_limit=limit, target=None, max_evaluations=None)
+    def keep_back(self, share: float) -> None:
+        """Leave a share of the time limit for later."""
+        self._kept_back = share * (self.limits.time_limit or 0.0)
+        self._deadline -= self._kept_back
+
+    def extend(self) -> None:
+        """Go on for the time that was kept back, with no other limit but the gap."""
+        self._deadline, self._kept_back = self._deadline + self._kept_back, 0.0
+        self.limits = self.limits._replace(target=None, max_evaluations=None)
         self.most_evaluations = inf
+
+    def keep_to_share(self) -> None:
+        """Note that there is a solution."""
+        rest, self.limits = 1 - self.limits.share, self.limits._replace(share=1.0)
+        if rest:
+            self._deadline -= rest * ((self.limits.time_limit or 0.0) - self._kept_back)
+            self._kept_back *= 1 - rest
+            least = self.evaluations + self.calls
+            self.most_evaluations = max((1 - rest) * self.most_evaluations, least)
 
     def spend(self, work: int) -> None:
         self.work += work

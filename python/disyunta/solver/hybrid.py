@@ -12,10 +12,7 @@ from disyunta.solver.budget import Budget, Limits, Stop
 from disyunta.solver.incumbent import Incumbent
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt
-from disyunta.solver.program.lowering import lower_model
-from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.program import Solution
-from disyunta.solver.program.scaling import scale
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.rng import Rng
 from disyunta.solver.search.scheduler import Scheduler, Subsolver
@@ -64,19 +61,19 @@ def _local_subsolvers(evolution: Evolution, pool: Pool) -> Iterator[Subsolver]:
 
 def _search_beside(channel: Channel, parcel: bytes, seed: int) -> None:
     """Be the task of a spare job. Its program is the same as that of the search it serves."""
-    model = pickle.loads(parcel)
+    model, near = pickle.loads(parcel)
     seconds = channel.seconds_left
     budget = Budget(model, Limits(perf_counter(), seconds if seconds < inf else None))
     with np.errstate(all="ignore"), Pool(budget) as pool, suppress(Stop):
-        matrix = scale(Matrix(lower_model(model, budget.call)))
-        incumbent = Incumbent(model, matrix, budget, seed)
-        local = LocalSolver(matrix, incumbent, budget, Rng(seed))
-        evolution = Evolution(Propagator.of(model, matrix.program, budget), local)
+        incumbent = Incumbent(model, budget, seed, near=near)
+        incumbent.may_refit = False
+        local = LocalSolver(incumbent.matrix, incumbent, budget, Rng(seed))
+        evolution = Evolution(Propagator.of(model, incumbent.program, budget), local)
         scheduler, told = Scheduler(_local_subsolvers(evolution, pool), incumbent), None
         try:
             while channel.tick(0) and scheduler.step():
                 if (hint := channel.take_hint()) is not None:
-                    told = adopt(local, *hint) or told
+                    told = adopt(local, hint.values, hint.selection) or told
                 told = _report(channel, incumbent, told)
         finally:
             _report(channel, incumbent, told)
@@ -84,7 +81,7 @@ def _search_beside(channel: Channel, parcel: bytes, seed: int) -> None:
 
 def _report(channel: Channel, incumbent: Incumbent, told: Solution | None) -> Solution | None:
     if (solution := incumbent.solution) and solution is not told:
-        channel.report("point", (solution.values, solution.selection[: len(incumbent.model.spans)]))
+        channel.report("point", solution)
     return solution
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from math import inf
 from time import perf_counter
 
@@ -9,27 +10,48 @@ import numpy as np
 
 from disyunta.model.code.arithmetic import Floats
 from disyunta.model.results.measuring import Magnitudes
+from disyunta.model.results.result import DRAWN_VARIABLES, Step
 from disyunta.model.trees.frozen import Model
 from disyunta.solver.answers import Answer, Point, checked, nudged, within_bounds
 from disyunta.solver.budget import Budget, Stop
 from disyunta.solver.claims import Claims, Judgement
-from disyunta.solver.program.matrix import Matrix
+from disyunta.solver.program.change import restated
 from disyunta.solver.program.program import RUNAWAY, TOLERANCE, Solution
+from disyunta.solver.program.shifting import far_columns
 from disyunta.solver.result import SolveResult
 
 TARGET_ALLOWANCE = 1e-7
 _FAR = 1e6
 
 
+class Refit(Exception):
+    """The search is to begin again, on a Program that is fitted to this Point."""
+
+
 class Incumbent:
     """Whatever is to be reported is re-checked first. A target, proof or callback raises Stop."""
 
     def __init__(
-        self, model: Model, matrix: Matrix, budget: Budget, seed: int, method: str = "hybrid"
+        self,
+        model: Model,
+        budget: Budget,
+        seed: int,
+        method: str = "hybrid",
+        near: Sequence[float] = (),
     ) -> None:
-        self.model, self.matrix, self.budget = model, matrix, budget
-        self.seed, self.method = seed, method
-        self.program = program = matrix.program
+        self.model, self.budget, self.seed, self.method, self.near = (
+            model,
+            budget,
+            seed,
+            method,
+            near,
+        )
+        self.matrix = restated(model, budget.call, near)
+        self.program = program = self.matrix.program
+        self.may_refit = not near
+        """Whether a point that the Program does not fit is to raise Refit."""
+        self.is_blind = False
+        """Whether the best point is one at which no solver can be believed."""
         self.solution: Solution | None = None
         self.improved_at = 0
         """The budget's work when the search last made headway."""
@@ -43,12 +65,13 @@ class Incumbent:
         """The solvers that would have had turns, if they were installed."""
         self.fallback: tuple[int, ...] | None = None
         """The selection to report, with any point, if the search ends before it has one."""
-        self.factor = -program.scale if model.maximize else program.scale
+        self.factor = program.sign * program.scale
         """What turns the user's objective into the program's."""
         self.claims = Claims(self.factor, program.objective.constant)
-        self._usual = Magnitudes(program.magnitudes, budget.outputs)
+        self._usual = Magnitudes(program.magnitudes, budget.outputs, program.origins)
         self._unchecked: deque[Point] = deque(maxlen=8)
         self._answer: Answer | None = None
+        self._noted = -inf
 
     @property
     def best(self) -> float:
@@ -76,15 +99,16 @@ class Incumbent:
         target = self.factor * self.budget.limits.target
         return target + TARGET_ALLOWANCE * (abs(target) or min(self.program.scale, 1))
 
-    def better_sizes(self) -> list[float]:
-        """Return the variables' sizes at the best point, if it is far beyond the estimated ones."""
-        x = self.point_of(self.solution.values, ()).x if self.solution else []
-        pairs = list(zip(map(abs, x), self.program.magnitudes, strict=False))
-        return [max(pair) for pair in pairs] if any(a > _FAR * size for a, size in pairs) else []
+    def refit_if_far(self) -> None:
+        """Raise Refit if the best point is far beyond the sizes that the scaling assumed."""
+        if (solution := self.solution) and self.may_refit:
+            sizes = np.abs(solution.values[: self.program.variables]) * self.program.units
+            if (sizes > _FAR * np.array(self.program.magnitudes)).any():
+                raise Refit(self.point_of(solution.values, solution.selection))
 
     def point_of(self, values: Floats, selection: tuple[int, ...]) -> Point:
         """Drop the solver's own columns and choices, and put the rest in the user's units."""
-        x = (values[: self.program.variables] * self.program.units).tolist()
+        x = self.program.invert(values).tolist()
         return Point(within_bounds(self.model, x), selection[: len(self.model.spans)], self.finder)
 
     def accept(self, values: Floats, selection: tuple[int, ...], cutoff: float) -> Solution | None:
@@ -103,6 +127,7 @@ class Incumbent:
         solution = Solution(objective, values, selection)
         if objective >= self.best:
             return solution
+        self._require_fit(solution)
         self.remember(solution)
         awaited = budget.calls or budget.limits.callback or objective <= self.goal
         doubtful = excess * np.nanmax(np.abs(values)) > 1e-8
@@ -131,11 +156,13 @@ class Incumbent:
         budget.charge(budget.calls)
         budget.work += 30 * len(self.model.rows)
         answer = checked(self.model, self.point_of(values, selection), self._usual)
+        solution = Solution(self.factor * answer.check.objective, values, selection)
+        if answer.check.feasible and solution.objective < self.best:
+            self._require_fit(solution)
         self._keep(answer)
         self._announce(answer)
         if not answer.check.feasible:
             return None
-        solution = Solution(self.factor * answer.check.objective, values, selection)
         if solution.objective < self.best:
             self._take(solution)
         return solution
@@ -157,21 +184,44 @@ class Incumbent:
 
     def judgement(self) -> Judgement:
         self._check_waiting()
-        return self.claims.judge(self._answer and self._answer.check)
+        return self._judge()
+
+    def _judge(self) -> Judgement:
+        check = self._answer and self._answer.check
+        return (Claims(1.0, 0.0) if self.is_blind else self.claims).judge(check)
+
+    def _require_fit(self, solution: Solution) -> None:
+        in_force = self.matrix.in_force(self.program.status_of(solution.selection))
+        self.is_blind = bool(far_columns(self.matrix, solution.values, in_force).any())
+        if self.is_blind and self.may_refit:
+            raise Refit(self.point_of(solution.values, solution.selection))
 
     def _take(self, solution: Solution) -> None:
         if self.best - solution.objective > 1e-6 * abs(solution.objective):
             self.improved_at = self.budget.work
         self.solution = solution
+        self.budget.keep_to_share()
+        if origin := self.budget.limits.origin:
+            x = self.program.invert(solution.values)[:DRAWN_VARIABLES].tolist()
+            origin.steps.append(Step(self._seconds, solution.objective / self.factor, x))
         if self._runs_away(solution):
             raise Stop("unbounded")
         self._settle(False)
 
     def _settle(self, finished: bool) -> None:
-        best = self.best
-        near = best - self.claims.best(best) <= 1e-5 * abs(best) + 1e-7 < inf
-        if (finished or near) and self.judgement().final:
-            raise Stop("proof")
+        best, limits = self.best, self.budget.limits
+        bound, wanted = self.claims.best(best), limits.gap or 0.0
+        if limits.origin and self._noted < bound < inf and not self.is_blind:
+            self._noted = bound
+            limits.origin.bounds.append((self._seconds, min(bound, best) / self.factor))
+        if finished or best - bound <= max(wanted, 1e-5) * abs(best) + 1e-7 < inf:
+            _, _, gap, final = self.judgement()
+            if final or (wanted and gap is not None and gap <= wanted):
+                raise Stop("proof" if final else "gap")
+
+    @property
+    def _seconds(self) -> float:
+        return perf_counter() - self.budget.limits.began
 
     def _check_waiting(self) -> None:
         """Re-check the solutions that have waited, from the best down to the first that passes."""
@@ -223,12 +273,12 @@ class Incumbent:
 
     def _result(self, stopped: str) -> SolveResult:
         model, answer = self.model, self._answer
-        status, bound, gap, _ = self.claims.judge(answer and answer.check)
+        status, bound, gap, _ = self._judge()
         if stopped == "unbounded":
             status, bound, gap = "feasible" if gap is not None else status, None, None
         elif status in ("optimal", "infeasible"):
             stopped = "proof" if stopped == "converged" else stopped
-        elif stopped == "proof":  # a later point has refuted it
+        elif stopped == "proof" or (stopped == "gap" and gap is None):  # a point has refuted it
             stopped = "converged"
         check = answer.check if answer else None
         return SolveResult(
@@ -239,7 +289,7 @@ class Incumbent:
             max_violation=check.max_violation if check else inf,
             evaluations=self.budget.evaluations,
             seed=self.seed,
-            seconds=perf_counter() - self.budget.limits.began,
+            seconds=self._seconds,
             method=self.method,
             stopped=stopped,
             bound=bound,

@@ -11,12 +11,12 @@ from disyunta.support.listings import Fact, Listing
 class SolveResult(Result):
     """The answer of ``solve``.
 
-    ``stopped`` is why the search ended: ``proof``, ``converged``, ``target``, ``time-limit``,
-    ``evaluation-limit``, ``callback``, ``interrupted`` or ``unbounded`` (the objective improves
-    without limit); a callback sees ``running``. ``bound`` is a proven limit on the objective and
-    ``gap`` its relative distance from it, where they are known. ``violations`` names what a point
-    that is not feasible violates, worst first. ``found_by`` names what found the point, and
-    ``alternatives`` are the other solutions that ``keep`` asked for, best first.
+    ``stopped`` is why the search ended: ``proof``, ``converged``, ``gap``, ``target``,
+    ``time-limit``, ``evaluation-limit``, ``callback``, ``interrupted`` or ``unbounded`` (the
+    objective improves without limit); a callback sees ``running``. ``bound`` is a proven limit on
+    the objective and ``gap`` its relative distance from it, where they are known. ``violations``
+    names what a point that is not feasible violates, worst first. ``found_by`` names what found the
+    point, and ``alternatives`` are the other solutions that ``keep`` asked for, best first.
     """
 
     method: str

@@ -1,10 +1,8 @@
 """One run of a method on a model: what every method begins and ends with."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from math import inf
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,22 +11,19 @@ from disyunta.errors import EngineError, InputError, require_extra
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.logic import Contradiction
 from disyunta.solver import hybrid
+from disyunta.solver.answers import Point
 from disyunta.solver.backends import highs
 from disyunta.solver.budget import Budget, Limits, Stop
 from disyunta.solver.exact.proof import Proof
-from disyunta.solver.incumbent import Incumbent
+from disyunta.solver.incumbent import Incumbent, Refit
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.starts import anywhere
-from disyunta.solver.program.lowering import lower_model
-from disyunta.solver.program.matrix import Matrix
-from disyunta.solver.program.program import Program
-from disyunta.solver.program.scaling import scale
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.result import SolveResult
 from disyunta.solver.rng import Rng
 from disyunta.solver.search.feasibility import approach, valid_selection
 from disyunta.solver.search.warm_start import begin_from
-from disyunta.solver.start import Start, read_start
+from disyunta.solver.start import Start
 from disyunta.solver.workers.pool import Pool
 
 _CLOSEST_TRIES = 6
@@ -43,73 +38,48 @@ class Options(NamedTuple):
     start: Start | None = None
     jobs: int | None = None
     scheduler: str | None = None
-    sizes: Sequence[float] = ()
-    """The variables' sizes, where a point has shown them."""
+
+    @property
+    def wants_proof(self) -> bool:
+        return self.certify or self.method != "hybrid"
 
 
 def run(model: Model, options: Options, limits: Limits) -> tuple[SolveResult, list[str]]:
     """Return the result, and what the user is to be warned of."""
-    spare = (limits.time_limit or 0.0) / 2 * options.certify
-    if options.certify:
-        limits = limits._replace(time_limit=spare or None, patient=False)
-    wants_proof = options.certify or options.method != "hybrid"
-    budget = Budget(model, limits)
+    budget = Budget(model, limits._replace(patient=not options.certify))
+    budget.keep_back(options.certify / 2)
     with np.errstate(all="ignore"), highs.own_scheduler():
-        matrix = scale(Matrix(lower_model(model, budget.call)), options.sizes)
-        if wants_proof:
-            _require_solver(matrix.program)
+        methods = _Methods(model, options, budget)
         budget.reserve_recheck()
-        incumbent = Incumbent(model, matrix, budget, options.seed, options.method)
-        methods = _Methods(incumbent, options)
-        if options.method == "hybrid":
-            stopped = _until_stopped(methods.hybrid)
-            if options.certify and stopped not in ("proof", "interrupted", "callback"):
-                budget.extend(spare)
-                later = _until_stopped(methods.certify)
-                stopped = stopped if later == "converged" else later
-            if stopped in ("proof", "converged") and incumbent.solution is None:
-                _until_stopped(methods.closest)
-            result = incumbent.result(stopped)
-        else:
-            result = methods.exact()
-    if wants_proof and result.stopped == "converged" and result.feasible:
-        sizes = incumbent.better_sizes()
-        if sizes and not options.sizes:
-            return _again(model, options._replace(sizes=sizes), result, budget.seconds_left)
-        if not incumbent.notes:
-            incumbent.notes.append("the answer has no proof: the solver's tolerances leave a gap")
-    if incumbent.missing and result.stopped not in ("proof", "target"):
+        try:
+            try:
+                result = methods.run()
+            except Refit as refit:
+                if limits.origin:
+                    limits.origin.bounds.clear()
+                methods = _Methods(model, options, budget, refit.args[0])
+                result = methods.run()
+        except KeyboardInterrupt:  # between the steps that expect it
+            result = methods.incumbent.result("interrupted")
+    return result, list(_warnings(methods.incumbent, result, options))
+
+
+def _warnings(incumbent: Incumbent, result: SolveResult, options: Options) -> Iterator[str]:
+    yield from incumbent.notes
+    if result.stopped == "unbounded":
+        yield (
+            "the problem looks unbounded: the objective was still improving where the search cut"
+            " off an infinite bound; give the variables bounds below 1e19"
+        )
+    lacks_proof = options.wants_proof and result.feasible and result.status != "optimal"
+    if lacks_proof and incumbent.is_blind:
+        yield "the answer has no proof: its variables are too far from 0 for their differences"
+    elif lacks_proof and result.stopped == "converged" and not incumbent.notes:
+        yield "the answer has no proof: the solver's tolerances leave a gap"
+    if incumbent.missing and result.stopped not in ("proof", "target", "gap"):
         solvers = " and ".join(dict.fromkeys(incumbent.missing))
         advice = 'in the source folder, run pip install ".[solvers]"'
-        incumbent.notes.append(f"{solvers} would help on this problem: {advice}")
-    return result, incumbent.notes
-
-
-def _again(
-    model: Model, options: Options, first: SolveResult, seconds: float
-) -> tuple[SolveResult, list[str]]:
-    """Try for a proof once more, from the first result's point."""
-    method = "bigm" if options.certify else options.method
-    options = options._replace(method=method, certify=False, start=read_start(model, first))
-    limits = Limits(perf_counter(), seconds if seconds < inf else None)
-    try:
-        second, notes = run(model, options, limits)
-    except (InputError, EngineError) as error:
-        return first, [f"the answer has no proof: {error}"]
-    if not second.feasible:
-        return first, notes
-    return replace(
-        second,
-        method=first.method,
-        evaluations=first.evaluations,
-        seconds=first.seconds + second.seconds,
-        found_by=first.found_by if second.x == first.x else second.found_by,
-    ), notes
-
-
-def _require_solver(program: Program) -> None:
-    if program.atoms:  # the extra "solvers" has SCIP too, among heavier things
-        require_extra("pyomo", "a proof for a nonlinear problem", "pyscipopt")
+        yield f"{solvers} would help on this problem: {advice}"
 
 
 def _until_stopped(work: Callable[[], object]) -> str:
@@ -123,15 +93,36 @@ def _until_stopped(work: Callable[[], object]) -> str:
 
 
 class _Methods:
-    def __init__(self, incumbent: Incumbent, options: Options) -> None:
-        self.incumbent, self.options = incumbent, options
-        self.model, self.program, self.budget = incumbent.model, incumbent.program, incumbent.budget
+    """With a point that is ``near``, the Program is fitted to it, and the search begins there."""
+
+    def __init__(
+        self, model: Model, options: Options, budget: Budget, near: Point | None = None
+    ) -> None:
+        self.model, self.options, self.budget, self.near = model, options, budget, near
+        self.incumbent = incumbent = Incumbent(
+            model, budget, options.seed, options.method, near.x if near else ()
+        )
+        self.program = incumbent.program
+        if options.wants_proof and self.program.atoms:  # the extra "solvers" has SCIP too
+            require_extra("pyomo", "a proof for a nonlinear problem", "pyscipopt")
         self.local = LocalSolver(incumbent.matrix, incumbent, self.budget, Rng(options.seed))
         self.proof: Proof | None = None
 
     @cached_property
     def propagator(self) -> Propagator:
         return Propagator.of(self.model, self.program, self.budget)
+
+    def run(self) -> SolveResult:
+        if self.options.method != "hybrid":
+            return self.exact()
+        stopped = _until_stopped(self.hybrid)
+        if self.options.certify and stopped not in ("proof", "gap", "interrupted", "callback"):
+            self.budget.extend()
+            later = _until_stopped(self.certify)
+            stopped = stopped if later == "converged" else later
+        if stopped in ("proof", "converged") and self.incumbent.solution is None:
+            _until_stopped(self.closest)
+        return self.incumbent.result(stopped)
 
     def hybrid(self) -> None:
         self.incumbent.fallback = tuple(span[0] for span in self.model.spans)
@@ -170,6 +161,9 @@ class _Methods:
         return result
 
     def _begin(self) -> None:
+        if near := self.near:
+            start = Start(dict(enumerate(near.x)), dict(enumerate(near.selection)), set())
+            begin_from(start, self.propagator, self.local, near.finder)
         if self.options.start:
             begin_from(self.options.start, self.propagator, self.local)
         self.budget.spend(0)

@@ -157,3 +157,9 @@ def test_a_cluster_runs_the_solver():
             cluster.kill()
     with pytest.raises(disyunta.InputError, match="not a scheduler's address"):
         disyunta.solve("example-1", scheduler="tcp://127.0.0.1:0")
+
+
+def test_a_python_that_prints_as_it_starts_keeps_its_workers(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('loading the profile', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert disyunta.solve("example-2", method="bigm", time_limit=60).status == "optimal"

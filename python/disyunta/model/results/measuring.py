@@ -33,10 +33,14 @@ _SCALAR: dict[str, Callable[..., float]] = {
 
 
 class Magnitudes(NamedTuple):
-    """The usual size of each variable, and by ``id`` that of each Python function's values."""
+    """The usual size of each variable, and by ``id`` that of each Python function's values.
+
+    A variable's size counts from its entry of ``origins``, as a timestamp's does from the morning.
+    """
 
     variables: Sequence[float]
     functions: Mapping[int, float]
+    origins: Sequence[float] = ()
 
 
 class Measurer:
@@ -44,12 +48,15 @@ class Measurer:
 
     def __init__(self, model: Model, x: Sequence[float], usual: Magnitudes) -> None:
         floors = [_NOISE * min(each, 1.0) for each in usual.variables] or [0.0] * len(x)
+        origins = usual.origins or [0.0] * len(x)
         self._functions = usual.functions
         self._variables: dict[str, Measure] = {
-            variable.name: (value, max(abs(value), floor), 0.0, abs(value))
+            variable.name: (value, max(abs(value - origin), floor), 0.0, abs(value))
             if variable.kind == "continuous"
             else (value, 0.0, value, abs(value))
-            for variable, value, floor in zip(model.variables, x, floors, strict=True)
+            for variable, value, floor, origin in zip(
+                model.variables, x, floors, origins, strict=True
+            )
         }
 
     def __call__(self, node: Node) -> Measure:

@@ -73,7 +73,7 @@ def recheck(
                 worst = max(worst, amount := _violation(row, measure))
                 if amount > TOLERANCE:
                     violations.append(Violation(owner + with_name(row.name, row_text(row)), amount))
-        measure = Measurer(model, x, Magnitudes((), {}))
+        measure = Measurer(model, x, Magnitudes((), {}, usual.origins if usual else ()))
         for term in (model.objective, *(disjunct.cost for disjunct in selected)):
             value, its_size, _, bulk = measure(term)
             objective, size = objective + value, max(size, its_size, _ROUNDING * bulk)

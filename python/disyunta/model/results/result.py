@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
-from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from disyunta.errors import InputError
@@ -148,13 +147,15 @@ class Step(NamedTuple):
 class Origin:
     """Where results come from: what ``result[...]`` and a report need beyond the fields.
 
-    ``options`` are those of a run, and ``steps`` the improvements of ``solve`` that were seen.
+    ``options`` are those of a run. ``solve`` adds to ``steps`` each better point, and to ``bounds``
+    the seconds and the value of each better bound, as it goes.
     """
 
     model: Model
     reference: float | None = None
     options: Any = None
     steps: list[Step] = field(default_factory=list)
+    bounds: list[tuple[float, float]] = field(default_factory=list)
 
     def attach(self, result: _Result) -> _Result:
         """Return ``result``, which from now on knows its origin, as its alternatives do."""
@@ -166,14 +167,5 @@ class Origin:
     def watching(
         self, callback: Callable[[_Result], object] | None
     ) -> Callable[[_Result], object] | None:
-        """Return ``callback``, made to attach each result and to note it as a step."""
-        if callback is None:
-            return None
-
-        def watch(result: _Result) -> object:
-            if result.feasible and not isinstance(result, RunResult):  # a run is replayed instead
-                x = list(islice(result.x.values(), DRAWN_VARIABLES))
-                self.steps.append(Step(result.seconds, result.objective, x))
-            return callback(self.attach(result))
-
-        return watch
+        """Return ``callback``, made to attach each result."""
+        return callback and (lambda result: callback(self.attach(result)))

@@ -14,10 +14,11 @@ from math import inf
 
 import numpy as np
 
-from disyunta.solver.integer.form import LIMIT, IntegerForm, IntegerRow
+from disyunta.model.code.arithmetic import Floats
+from disyunta.solver.integer.form import LIMIT, IntegerForm, IntegerRow, Point
 from disyunta.solver.integer.grid import Grid, common_step, is_whole
 from disyunta.solver.integer.no_overlap import with_machines
-from disyunta.solver.program.program import ALWAYS, Affine, LinearRow, Program
+from disyunta.solver.program.program import ALWAYS, Affine, LinearRow, Program, Solution
 from disyunta.solver.propagation.clauses import Clauses
 
 _WIDEST = 2**42  # of a column, so that sums fit in 64 bits and floats hold every value
@@ -69,6 +70,14 @@ class Conversion:
             clauses.count,
         )
         self.form = with_machines(form, clauses.in_logic)
+
+    def apply(self, solution: Solution) -> Point:
+        """Return the nearest point of the grid."""
+        values = np.round(solution.values / self.steps).astype(np.int64)
+        return Point(values, np.array(solution.selection, dtype=np.int64))
+
+    def invert(self, point: Point) -> tuple[Floats, list[int]]:
+        return point.values * self.steps, point.selection.tolist()
 
     def objective(self, whole: int) -> float:
         """Return the Program's objective for that of the form."""

@@ -13,9 +13,9 @@ from disyunta.solver.budget import Stop
 from disyunta.solver.exact import blind_spots
 from disyunta.solver.exact.reformulation import WIDE, Reformulation
 from disyunta.solver.local.local_solver import LocalSolver
-from disyunta.solver.local.polishing import adopt
+from disyunta.solver.local.trading import Trade
 from disyunta.solver.program.minlp import Minlp, Settings, Verdict
-from disyunta.solver.program.program import ENDLESS, Solution
+from disyunta.solver.program.program import ENDLESS
 from disyunta.solver.program.scaling import price_scale
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.workers.pool import Pool, Runner
@@ -23,6 +23,7 @@ from disyunta.solver.workers.pool import Pool, Runner
 _Steps = Generator[None, None, Any]
 _NARROW = 1e2  # the largest M of the last try
 _STEP_MARGIN = 1e-5  # from the open side of a jump, when a point must be found clear of it
+_QUICK = 1_000_000  # the work of a proof that is worth a second look, without presolve
 _FEW_SWITCHES = 30  # beyond which SCIP, if it is there, does better than branching around HiGHS
 
 
@@ -36,7 +37,9 @@ class Proof:
         self._propagator, self._local, self._pool, self._method = propagator, local, pool, method
         self._incumbent, self._program = local.incumbent, local.program
         self.solver = "SCIP" if self._program.atoms else "HiGHS"
-        self.nodes = 0
+        self.nodes = self._work = 0
+        """The nodes of all runs, and the work of the last."""
+        self._enough = (local.budget.limits.gap or 0.0) / 2
         self.obstacle: str | None = None
         self.failure: str | None = None
         """How the solver last failed, if no later run made up for it."""
@@ -46,7 +49,6 @@ class Proof:
         self._trusted_below = -inf
         """The cut-off up to which the current form has been found free of blind spots."""
         self._doubted_at = -inf
-        self._told: Solution | None = None
 
     def steps(self) -> _Steps:
         """Do the work, and yield after each turn of the solver."""
@@ -58,8 +60,7 @@ class Proof:
                 yield from self._run(minlp, settings._replace(first_point=True), None)
                 minlp = self._reformulate(WIDE)
             yield from self._decide(minlp, settings)
-            if self._incumbent.better_sizes():  # more care would not make up for the scaling
-                return
+            self._incumbent.refit_if_far()  # more care would not make up for the scaling
             for wide in (WIDE, _NARROW):
                 if not (self.obstacle and self._incumbent.solution):
                     minlp = self._reformulate(wide, magnify=True)
@@ -93,14 +94,24 @@ class Proof:
     def _decide(self, minlp: Minlp, settings: Settings) -> _Steps:
         """Make a claim. Presolve is where rounding most often turns into a false one."""
         source, shaky = object(), blind_spots.is_ill_conditioned(minlp)
+        if shaky:  # it tells no early bounds by which the search could end
+            settings = settings._replace(
+                gap=max(settings.gap, self._enough * (not settings.strict))
+            )
         verdict = yield from self._run(minlp, settings, None if shaky else source)
+        again = settings._replace(presolve=False, seed=settings.seed + 1)
         hasty = minlp.atoms and verdict and verdict.ending == "optimal" and not verdict.nodes
         if verdict is None or verdict.ending == "infeasible" or shaky or hasty:
-            again = settings._replace(presolve=False, seed=settings.seed + 1)
             second = yield from self._run(minlp, again, None)
             if second is None or (verdict is None and (shaky or second.ending == "infeasible")):
                 return
             verdict = min(second, verdict or second, key=lambda each: each.bound)
+        elif verdict.ending == "optimal" and self._work < _QUICK:
+            try:  # a better point refutes the claim
+                yield from self._run(minlp, again, None, _QUICK / 5 + self._work)
+            except Stop:
+                self._claim(source, verdict, settings)
+                raise
         if verdict.ending == "unbounded":
             if self._incumbent.solution is None:
                 yield from self._run(minlp._replace(prices=0 * minlp.prices), settings, None)
@@ -139,42 +150,42 @@ class Proof:
             self._trusted_below = best
         return self.obstacle is not None
 
-    def _run(self, minlp: Minlp, settings: Settings, source: object) -> _Steps:
-        """Return the solver's verdict, or None if it fails. ``source`` claims its early bounds."""
-        form, incumbent, counted = self._form, self._incumbent, self.nodes
-        assert form is not None
+    def _run(self, minlp: Minlp, settings: Settings, source: object, most: float = inf) -> _Steps:
+        """Return the solver's verdict, or None if it fails or needs more work than the ``most``.
+
+        ``source`` claims its early bounds.
+        """
+        assert self._form is not None
         by_scip = minlp.atoms or (len(minlp.switches) > _FEW_SWITCHES and tasks.has("SCIP"))
         solver = "SCIP" if by_scip else "HiGHS"
         if self._runner and solver != self.solver:
             self._runner.close()
-        self.solver = solver
         if self._runner is None or self._runner.closed:
             light = not by_scip and tasks.is_light(minlp)
             self._runner = self._pool.runner(light=light, parallel=True)
+        self.solver, runner, counted, began = solver, self._runner, self.nodes, self._runner.work
 
-        def listen(kind: str, content: Any) -> None:
-            if kind == "point":
-                incumbent.finder = solver
-                selection = form.selection(content)[: len(incumbent.model.spans)]
-                self._told = adopt(self._local, content, selection) or self._told
-                return
-            self.nodes = counted + content.nodes
+        def hear(verdict: Verdict) -> None:
+            self.nodes = counted + verdict.nodes
+            if runner.work - began < _QUICK:  # no proof yet, since it is to be confirmed
+                verdict = verdict._replace(bound=verdict.bound - 1e-4 * (abs(verdict.bound) + 1e-2))
             if source is not None:
-                self._claim(source, content, settings)
+                self._claim(source, verdict, settings)
 
-        self._told = incumbent.solution
-        settings = settings._replace(start=self._told and form.point(self._told))
-        turns = self._runner.run(listen, tasks.MINLP[solver], minlp, settings)
+        trade = Trade(self._local, self._form, solver)
+        settings = settings._replace(start=trade.news())
+        turns = trade.run(runner, tasks.MINLP[solver], minlp, settings, hear=hear)
         try:
-            while True:
-                next(turns)
-                yield
-                if incumbent.solution and incumbent.solution is not self._told:
-                    self._told = incumbent.solution
-                    self._runner.hint(form.point(self._told))
+            while runner.work - began <= most:
+                yield next(turns)
+            runner.close()
         except StopIteration as end:
-            self.nodes, self.failure = counted + end.value.nodes, None
+            self.nodes, self.failure, self._work = (
+                counted + end.value.nodes,
+                None,
+                runner.work - began,
+            )
             return end.value
         except EngineError as error:
             self.failure = f"{solver} failed: {error}"
-            return None
+        return None

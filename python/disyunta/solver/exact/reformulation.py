@@ -68,7 +68,7 @@ class Reformulation:
         self.minlp = draft.minlp(*self._solver_bounds())
         propagator.budget.spend(2 * len(self.minlp.entries.row))
 
-    def point(self, solution: Solution) -> Floats | None:
+    def apply(self, solution: Solution) -> Floats | None:
         """Return a solution as a value for every column."""
         propagator, literals = self.propagator, [2 * k for k in solution.selection]
         booleans = [0.0] * propagator.clauses.count
@@ -81,10 +81,12 @@ class Reformulation:
             booleans[k] = 1.0
         return self._draft.filled(np.nan_to_num(solution.values).tolist() + booleans)
 
-    def selection(self, point: Floats) -> list[int]:
-        """Return the disjunct that a point of ``minlp`` selects in each disjunction."""
+    def invert(self, point: Floats) -> tuple[Floats, list[int]]:
+        """Return the Program's columns, and the disjuncts that a point of ``minlp`` selects."""
         levels = point[self.first :].tolist()
-        return [max(span, key=levels.__getitem__) for span in self.program.spans]
+        return point[: self.first], [
+            max(span, key=levels.__getitem__) for span in self.program.spans
+        ]
 
     def _solver_bounds(self) -> tuple[Floats, Floats]:
         program, count = self.program, self.program.variables

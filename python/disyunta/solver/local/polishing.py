@@ -23,18 +23,18 @@ def completed(
 ) -> tuple[Floats, tuple[int, ...]]:
     """Return all the columns and the sides of all kinks, from the user's variables and choices.
 
-    ``variables`` are in the program's units.
+    ``variables`` are in the program's units. Any further columns and choices are ignored.
     """
     program = matrix.program
     values = np.zeros(program.width)
     values[: program.variables] = variables[: program.variables]
     values = program.rounded(np.clip(values, program.lower, program.upper))
-    status = program.status_of(selection)
+    chosen = list(selection[: program.disjunctions])
+    status = program.status_of(chosen)
     for _ in range(1 + bool(program.has_functions and (program.kinks or program.steps))):
         listed = with_kinks(program, values).tolist()
         complete(listed, matrix.atoms_in_force(status))
         values = np.array(listed)
-    chosen = list(selection)
     gaps = matrix.distances.at(values) if len(program.spans) > len(chosen) else np.empty(0)
     for span in program.spans[len(chosen) :]:
         owner = program.idle.get(span[-1], ALWAYS)

@@ -6,13 +6,13 @@ the argument that it equals. A ``floor`` or ``ceil`` becomes an integer beside i
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
 
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.printer import expression_text
-from disyunta.model.trees.tree import ZERO, Call, Chain, External, Node, Number, Row, Var
+from disyunta.model.trees.tree import ZERO, Call, Chain, External, Node, Number, Var
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.program import (
     ALWAYS,
@@ -49,7 +49,9 @@ def _is_finite(part: Affine) -> bool:
 
 class _Lowering:
     def __init__(self, model: Model, call: Caller) -> None:
-        self.program = program = Program(len(model.variables), spans=list(model.spans))
+        self.program = program = Program(
+            len(model.variables), len(model.spans), spans=list(model.spans)
+        )
         self.call = call
         self.owner = ALWAYS
         self.known: dict[tuple[object, ...], Affine] = {}
@@ -60,15 +62,15 @@ class _Lowering:
             self.add_column(lower, upper, variable.kind != "continuous")
             if variable.kind == "discrete":
                 program.listed[column] = variable.values
-        program.units = [1.0] * program.variables
-        sign = -1 if model.maximize else 1
+        program.origins, program.units = [0.0] * program.variables, [1.0] * program.variables
+        program.sign = sign = -1 if model.maximize else 1
         objective = self.defined(scaled(sign, self.lower(model.objective, sign)))
-        self.add_rows(model.constraints)
+        self.add_rows(model)
         costs: dict[int, Affine] = {}
         for span in model.spans:
             has_costs = any(model.disjuncts[k].cost != ZERO for k in span)
             for self.owner in span:
-                self.add_rows(model.disjuncts[self.owner].rows)
+                self.add_rows(model)
                 if has_costs:
                     cost = self.lower(model.disjuncts[self.owner].cost, sign)
                     costs[self.owner] = self.defined(scaled(sign, cost))
@@ -94,14 +96,20 @@ class _Lowering:
         self.program.whole.append(whole)
         return self.program.width - 1
 
-    def add_rows(self, rows: Iterable[Row]) -> None:
-        for row in rows:
+    def add_rows(self, model: Model) -> None:
+        """Add the rows of the present owner."""
+        rows = self.program.rows
+        for source in model.blocks[self.owner + 1]:
+            row = model.rows[source]
             push = {"<=": _DOWN, ">=": _UP, "==": _BOTH}[row.sense]
             left, right = self.lower(row.left, push), self.lower(row.right, -push)
             body = combine([(1, left), (-1, right)])
             if abs(body.constant) < 1e-14 * abs(left.constant):  # the sides differ by rounding
                 body = body._replace(constant=0.0)
+            place = len(rows)
             self.add_row(body, -inf if push == _DOWN else 0.0, inf if push == _UP else 0.0)
+            if place < len(rows):
+                self.program.sources[place] = source
 
     def add_row(self, body: Affine, lower: float, upper: float, is_cost: bool = False) -> None:
         constant, terms = self.defined(body)

@@ -14,6 +14,7 @@ import numpy as np
 from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.matrix import Matrix
+from disyunta.solver.program.sparse import medians
 
 _MODEST = 1e4
 _MOST_WORK = 3e7  # waves times entries
@@ -27,14 +28,6 @@ def estimate(matrix: Matrix) -> Floats:
 def _log(values: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return np.log2(np.abs(values))
-
-
-def _medians(groups: Indices, values: Floats) -> tuple[Indices, Floats]:
-    """Return the groups, and for each the median of its values that is nearest to 0."""
-    order = np.lexsort((values, groups))
-    found, starts, counts = np.unique(groups[order], return_index=True, return_counts=True)
-    ranked = values[order]
-    return found, np.clip(0.0, ranked[starts + (counts - 1) // 2], ranked[starts + counts // 2])
 
 
 def _without_margins(matrix: Matrix, constants: Floats) -> Floats:
@@ -130,10 +123,10 @@ class _Waves:
             self.waves -= 1
             votes = self.levels[form] - weight
             new = np.isnan(self.sizes[column]) & ~np.isnan(votes)
-            self._set(*_medians(column[new], votes[new]))
+            self._set(*medians(column[new], votes[new]))
             terms = self.sizes[column] + weight
             new = np.isnan(self.levels[form]) & ~np.isnan(terms)
-            found, levels = _medians(form[new], terms[new])
+            found, levels = medians(form[new], terms[new])
             self.levels[found] = levels
             if len(self.links[0]):
                 self._through_atoms()
@@ -158,7 +151,7 @@ class _Waves:
         level = (np.bincount(form, terms)[form] - terms) / np.where(others, others, nan)
         level = np.where(np.isnan(self.constants[form]), level, self.constants[form])
         votes = level - self.weight[known]
-        self._set(*_medians(column[~np.isnan(votes)], votes[~np.isnan(votes)]))
+        self._set(*medians(column[~np.isnan(votes)], votes[~np.isnan(votes)]))
 
     def _set(self, columns: Indices, sizes: Floats) -> None:
         self.sizes[columns] = np.clip(sizes, self.least[columns], self.most[columns])

@@ -106,6 +106,8 @@ class Program:
 
     variables: int = 0
     """How many of the columns are the user's variables."""
+    disjunctions: int = 0
+    """How many of the ``spans`` are the user's."""
     lower: list[float] = field(default_factory=list)
     upper: list[float] = field(default_factory=list)
     whole: list[bool] = field(default_factory=list)
@@ -125,12 +127,32 @@ class Program:
     """The columns that stand for the floor of an argument."""
     texts: dict[int, str] = field(default_factory=dict)
     """How the user wrote each power with a variable exponent, for a message."""
+    sources: dict[int, int] = field(default_factory=dict)
+    """For each row that is one of the model's, its place in ``Model.rows``."""
+    sign: int = 1
+    """-1 if the model's objective is to be maximised."""
     scale: float = 1.0
-    """What the model's objective was multiplied by, besides -1 if it is to be maximised."""
+    """What the model's objective was multiplied by, besides ``sign``."""
+    origins: list[float] = field(default_factory=list)
     units: list[float] = field(default_factory=list)
-    """What 1 of each of the user's variables' columns is, in the user's terms."""
+    """What 0, and a step of 1, of each of the user's variables' columns is, in the user's terms."""
+    row_units: dict[int, float] = field(default_factory=dict)
+    """What a row was divided by, if by anything."""
     magnitudes: list[float] = field(default_factory=list, compare=False)
     """The size that the model suggests for each of the user's variables, in the user's terms."""
+
+    def apply(self, x: Floats) -> Floats:
+        """Return the first columns for the user's variables."""
+        return (x - self.origins) / self.units
+
+    def invert(self, values: Floats) -> Floats:
+        """Return the user's variables for the columns."""
+        return values[: self.variables] * self.units + self.origins
+
+    def invert_duals(self, duals: Floats) -> dict[int, float]:
+        """Return what a unit more on the right of each of ``Model.rows`` adds to its objective."""
+        worth = self.sign / self.scale
+        return {k: worth * duals[i] / self.row_units.get(i, 1.0) for i, k in self.sources.items()}
 
     @property
     def width(self) -> int:

@@ -4,7 +4,6 @@ Every factor is a power of two, so no digit is lost. What is of a moderate size 
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
@@ -22,12 +21,12 @@ _SPREAD = 1e4  # how far a sum's unit may fall below its largest term, for the s
 _LEAST_PRICE, _MOST_PRICE = 1e-4, 1e10
 
 
-def scale(matrix: Matrix, sizes: Sequence[float] = ()) -> Matrix:
+def scale(matrix: Matrix, least: Floats | float = 0.0) -> Matrix:
     """Return the Matrix of the scaled Program, which has the same columns and rows.
 
-    The variables' ``sizes`` are estimated unless given.
+    The variables' sizes are estimated, and are at ``least`` so much.
     """
-    program = _Scaling(matrix, list(sizes) or magnitudes.estimate(matrix).tolist()).program
+    program = _Scaling(matrix, np.maximum(magnitudes.estimate(matrix), least).tolist()).program
     if program != matrix.program:
         return Matrix(program)
     matrix.program.magnitudes = program.magnitudes
@@ -66,7 +65,9 @@ class _Scaling:
         """What each column is likely to be, in its new unit."""
         self.lower, self.upper = old.lower[:], old.upper[:]
         """The new ranges, those of atoms and kinks included."""
-        self.program = new = replace(old, atoms={}, kinks={}, steps={}, magnitudes=sizes)
+        self.program = new = replace(
+            old, atoms={}, kinks={}, steps={}, row_units={}, magnitudes=sizes
+        )
         for column, size in enumerate(sizes):
             fixed = old.whole[column] and column not in old.listed
             self._set_unit(column, size, 1.0 if fixed else _unit(size, _VARIABLES))
@@ -171,6 +172,8 @@ class _Scaling:
                 if parts
                 else _unit(abs(min(upper, -lower)))
             )
+            if unit != 1:
+                self.program.row_units[i] = unit
             shift, parts = self._restated(Affine(0.0, parts), unit)
             rows[i] = LinearRow(parts, lower / unit - shift, upper / unit - shift, owner, is_cost)
         return rows

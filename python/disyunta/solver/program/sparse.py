@@ -35,3 +35,11 @@ class Entries(NamedTuple):
 def sums(groups: Indices, values: Floats | Mask, count: int = 0) -> Floats:
     """Return the sum of the values of each group, of which there are at least ``count``."""
     return np.bincount(groups, values, count).astype(float, copy=False)
+
+
+def medians(groups: Indices, values: Floats) -> tuple[Indices, Floats]:
+    """Return the groups, and for each the median of its values that is nearest to 0."""
+    order = np.lexsort((values, groups))
+    found, starts, counts = np.unique(groups[order], return_index=True, return_counts=True)
+    ranked = values[order]
+    return found, np.clip(0.0, ranked[starts + (counts - 1) // 2], ranked[starts + counts // 2])

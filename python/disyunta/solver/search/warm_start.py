@@ -12,12 +12,16 @@ from disyunta.solver.search.feasibility import valid_selection
 from disyunta.solver.start import Start
 
 
-def begin_from(start: Start, propagator: Propagator, local: LocalSolver) -> None:
+def begin_from(
+    start: Start, propagator: Propagator, local: LocalSolver, finder: str | None = None
+) -> None:
     """Offer the start as it is, and then what the continuous variables can make of it."""
     incumbent, program, matrix = local.incumbent, local.program, local.matrix
-    model, incumbent.finder = incumbent.model, "the start"
-    columns, point = list(start.values), program.default_point
-    point[columns] = np.array(list(start.values.values())) / np.array(program.units)[columns]
+    model, incumbent.finder = incumbent.model, finder or "the start"
+    point = program.default_point
+    x = program.invert(point)
+    x[list(start.values)] = list(start.values.values())
+    point[: len(x)] = program.apply(x)
     point[:] = with_kinks(program, program.rounded(np.clip(point, program.lower, program.upper)))
     if len(start.choices) == len(model.spans):
         chosen = [start.choices[d] for d in range(len(model.spans))]
@@ -27,7 +31,7 @@ def begin_from(start: Start, propagator: Propagator, local: LocalSolver) -> None
     local.guess, local.guessed_selection = values, selection
     incumbent.offer(values, selection)
     if satisfies(model, chosen):
-        incumbent.finder = "a local solve from the start"
+        incumbent.finder = finder or "a local solve from the start"
         polish(local, values, selection)
 
 

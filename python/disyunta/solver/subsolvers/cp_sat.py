@@ -1,21 +1,22 @@
 """CP-SAT on a linear problem that can be put in whole numbers; above all, on a schedule."""
 
 from collections.abc import Generator, Iterator
+from contextlib import closing
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from disyunta.errors import EngineError
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.backends import tasks
 from disyunta.solver.exact.conversion import Conversion
-from disyunta.solver.integer.form import Point
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt, completed, polish
+from disyunta.solver.local.trading import Trade
 from disyunta.solver.program.program import ALWAYS, Solution
 from disyunta.solver.propagation.clauses import Clauses
 from disyunta.solver.search.delegate import Delegate
-from disyunta.solver.workers.pool import Pool, Runner
+from disyunta.solver.workers.pool import Pool
 from disyunta.support.garbage import in_bulk
 
 _LARGE = 300  # disjunctions that order two columns
@@ -37,7 +38,6 @@ class CpSat(Delegate):
         super().__init__(local.incumbent, pool)
         self._clauses, self._local = clauses, local
         self._share, self._work = _LEADING, 0  # the scheduler weighs a turn before it is taken
-        self._told: dict[Runner, Solution | None] = {}
 
     @cached_property
     def _orderings(self) -> int:
@@ -81,45 +81,29 @@ class CpSat(Delegate):
         places = [False] + [True] * self.pool.spare if leads else [is_schedule]
         runs = [self._run(job, parallel) for job, parallel in enumerate(places)][::-1]
         alone = leads * max(_ALONE * self.program.size, _LEAST_ALONE * (self._orderings >= _LARGE))
-        try:
-            while runs:
-                began = budget.work
-                for run in runs[:]:
-                    if next(run, True) is not None:
-                        runs.remove(run)
-                self._work += budget.work - began
-                if self._work >= alone:
-                    yield
-        finally:
-            for runner in self._told:
-                runner.close()
-
-    def _adopt(self, point: Point) -> Solution | None:
-        """Off an exact grid, the same choices may allow a better point."""
-        values = point.values * self._conversion.steps
-        selection = point.selection[: len(self.incumbent.model.spans)].tolist()
-        if self._conversion.exact:
-            return adopt(self._local, values, selection)
-        return polish(self._local, *completed(self._local.matrix, values, selection))
+        while runs:
+            began = budget.work
+            runs = [run for run in runs if next(run, True) is None]
+            self._work += budget.work - began
+            if self._work >= alone:
+                yield
 
     def _run(self, job: int, parallel: bool) -> Generator[None, None, None]:
         incumbent, conversion = self.incumbent, self._conversion
 
-        def listen(kind: str, content: Any) -> None:
-            if kind == "point":
-                self._told[runner] = self._adopt(content) or self._told[runner]
-            elif conversion.exact:
-                incumbent.claim(runner, conversion.objective(content[0]), finished=content[1])
+        def hear(bound: tuple[int, bool]) -> None:
+            if conversion.exact:
+                incumbent.claim((self, job), conversion.objective(bound[0]), finished=bound[1])
 
-        args = conversion.form, incumbent.seed + job, self._orderings > 0
+        trade = Trade(self._local, conversion, self.name, adopt if conversion.exact else _refit)
+        task = tasks.by_cp_sat, conversion.form, incumbent.seed + job, self._orderings > 0
         try:
-            runner = self.pool.runner(parallel=parallel)
-            self._told[runner] = None
-            for _ in runner.run(listen, tasks.by_cp_sat, *args, patience=_LONG_TURNS):
-                yield
-                if (solution := incumbent.solution) and solution is not self._told[runner]:
-                    self._told[runner] = solution
-                    values = np.round(solution.values / conversion.steps).astype(np.int64)
-                    runner.hint(Point(values, np.array(solution.selection, dtype=np.int64)))
+            with closing(self.pool.runner(parallel=parallel)) as runner:
+                yield from trade.run(runner, *task, hear=hear, patience=_LONG_TURNS)
         except EngineError as error:
             incumbent.notes.append(f"{self.name} failed: {error}; the search went on without it")
+
+
+def _refit(local: LocalSolver, values: Floats, selection: list[int]) -> Solution | None:
+    """Off an exact grid, the same choices may allow a better point."""
+    return polish(local, *completed(local.matrix, values, selection))

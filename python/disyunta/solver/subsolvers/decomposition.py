@@ -1,14 +1,15 @@
 """HiGHS and Ipopt by turns, on the big-M form of a nonlinear problem."""
 
 from collections.abc import Iterator
+from functools import partial
 from math import inf
 
 from disyunta.errors import EngineError, InputError
-from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.decomposition.alternation import alternate
 from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt
+from disyunta.solver.local.trading import Trade
 from disyunta.solver.program.minlp import Settings
 from disyunta.solver.program.program import Solution
 from disyunta.solver.propagation.propagator import Propagator
@@ -53,28 +54,19 @@ class Decomposition(Delegate):
             form = Reformulation(self._propagator, "bigm", incumbent.cutoff)
         except InputError:  # it has no form that the solvers take
             return
-        told = incumbent.solution
-
-        def listen(_: str, point: Floats) -> None:
-            nonlocal told
-            best, selection = incumbent.best, form.selection(point)[: len(incumbent.model.spans)]
-            incumbent.finder = self.name
-            told = adopt(local, point, selection, trusted=True) or told
-            if best == inf or incumbent.best < best - 1e-4 * abs(best):
-                self._paid_at = self._work
-
-        known = told or Solution(inf, local.guess, local.guessed_selection)
-        start = form.point(known) if told or known.selection else None
+        trade, best = Trade(local, form, self.name, partial(adopt, trusted=True)), incumbent.best
+        start = trade.news()
+        if start is None and local.guessed_selection:
+            start = form.apply(Solution(inf, local.guess, local.guessed_selection))
         settings = Settings(local.rng.getrandbits(30), local.guess if start is None else start)
         runner, began = self.pool.runner(parallel=self.program.size > _LARGE), budget.work
         try:
-            for _ in runner.run(listen, alternate, form.minlp, settings):
+            for _ in trade.run(runner, alternate, form.minlp, settings):
+                if incumbent.best + 1e-4 * abs(incumbent.best) < best:
+                    self._paid_at = self._work
                 self._work += budget.work - began
                 yield
                 # Not sooner, or the set-up would be charged at the small share.
-                began, self._beside = budget.work, runner.parallel
-                if incumbent.solution and incumbent.solution is not told:
-                    told = incumbent.solution
-                    runner.hint(form.point(told))
+                began, best, self._beside = budget.work, incumbent.best, runner.parallel
         except EngineError as error:
             incumbent.notes.append(f"{self.name} failed: {error}; the search went on")

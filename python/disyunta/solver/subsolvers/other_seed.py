@@ -2,11 +2,13 @@
 
 import pickle
 from collections.abc import Callable, Iterator
-from typing import Any
+from contextlib import closing
 
 from disyunta.errors import EngineError, InputError
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.local.local_solver import LocalSolver
-from disyunta.solver.local.polishing import adopt
+from disyunta.solver.local.trading import Trade
+from disyunta.solver.program.program import Solution
 from disyunta.solver.search.delegate import Delegate
 from disyunta.solver.workers.pool import Pool
 
@@ -14,7 +16,7 @@ _HEAD_START = 200_000  # so that small problems start no process, and the specia
 
 
 class OtherSeed(Delegate):
-    """``task`` is given a channel, the pickled model and a seed, and reports each ``point``."""
+    """``task`` gets a channel, the pickled model and ``near``, and a seed. It reports points."""
 
     name = "another seed"
 
@@ -23,7 +25,6 @@ class OtherSeed(Delegate):
     ) -> None:
         super().__init__(local.incumbent, pool)
         self._local, self._task, self._seed = local, task, seed
-        self._told = self.incumbent.solution
 
     @property
     def weight(self) -> float:
@@ -40,21 +41,19 @@ class OtherSeed(Delegate):
         import cloudpickle
 
         try:  # cloudpickle, which is slower, can send a function that no module has
-            parcel = (cloudpickle if model.has_functions else pickle).dumps(model)
+            parcel = (cloudpickle if model.has_functions else pickle).dumps((model, incumbent.near))
         except (pickle.PicklingError, TypeError) as error:
             raise InputError(f"the problem's functions cannot go to another job: {error}") from None
-        runner = self.pool.runner(parallel=True)
-        self._told = None
         try:
-            for _ in runner.run(self._listen, self._task, parcel, self._seed):
-                if (solution := incumbent.solution) and solution is not self._told:
-                    self._told = solution
-                    runner.hint((solution.values, solution.selection[: len(model.spans)]))
-                yield
+            with closing(self.pool.runner(parallel=True)) as runner:
+                trade = Trade(self._local, self, self.name)
+                yield from trade.run(runner, self._task, parcel, self._seed)
         except EngineError as error:
             incumbent.notes.append(f"a job failed: {error}; the search went on without it")
-        runner.close()
 
-    def _listen(self, _: str, point: Any) -> None:
-        self.incumbent.finder = self.name
-        self._told = adopt(self._local, *point) or self._told
+    def apply(self, solution: Solution) -> Solution:
+        """The job has the same Program, so nothing changes."""
+        return solution
+
+    def invert(self, point: Solution) -> tuple[Floats, tuple[int, ...]]:
+        return point.values, point.selection

@@ -53,7 +53,7 @@ class Rens(Delegate):
 
         def listen(kind: str, content: Any) -> None:
             if kind == "point":
-                adopt(self._local, content, form.selection(content)[: len(incumbent.model.spans)])
+                adopt(self._local, *form.invert(content))
 
         runner = self.pool.runner()
         with suppress(EngineError), closing(runner):  # HiGHS on the whole problem will say why

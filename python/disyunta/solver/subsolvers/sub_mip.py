@@ -1,14 +1,13 @@
 """HiGHS or SCIP on large neighbourhoods: the big-M form with most of the best choices kept."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from disyunta.errors import EngineError, InputError
 from disyunta.solver.backends import tasks
 from disyunta.solver.exact.reformulation import Reformulation
-from disyunta.solver.local.polishing import adopt
+from disyunta.solver.local.trading import Trade
 from disyunta.solver.program.minlp import Minlp, Settings
 from disyunta.solver.search.branching import Decision
 from disyunta.solver.search.delegate import Delegate
@@ -51,20 +50,16 @@ class SubMip(Delegate):
         runner = self.pool.runner(light=tasks.is_light(form.minlp))
         genes = len(neighbourhoods.genes)
         size = min(0.1 * genes + 10, 20 if program.atoms else 200)
-
-        def listen(kind: str, content: Any) -> None:
-            if kind == "point":
-                adopt(diver.local, content, form.selection(content)[: len(incumbent.model.spans)])
-
+        trade, solve = Trade(diver.local, form, self.name), tasks.MINLP[self._solver]
         while current := incumbent.solution:
             neighbourhoods.study(current)
             pick = rng.choice(neighbourhoods.pickers)
             free = pick(current, neighbourhoods.binding_gene(), round(size))
             minlp = _restricted(form, neighbourhoods.keep_others(current, free))
-            settings = Settings(rng.getrandbits(30), form.point(current), most_nodes=_NODES)
+            settings = Settings(rng.getrandbits(30), form.apply(current), most_nodes=_NODES)
             began = runner.work
             try:
-                verdict = yield from runner.run(listen, tasks.MINLP[self._solver], minlp, settings)
+                verdict = yield from trade.run(runner, solve, minlp, settings, hints=False)
             except EngineError as error:
                 incumbent.notes.append(f"{self.name} failed: {error}; the search went on")
                 return

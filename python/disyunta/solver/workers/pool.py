@@ -110,6 +110,7 @@ class Runner:
                 raise EngineError(content)
             if kind == "done":
                 self._charge(0 if self.parallel else content[1])
+                self.work += int(content[1]) * self.parallel
                 return content[0]
             frozen = kind == "overdue" and not self.parallel
             if frozen:
