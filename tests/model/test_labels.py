@@ -109,7 +109,6 @@ def test_shifted_parts_and_row_numbers_go_by_position(x):
         (lambda x: x * PRICE.rename({"ale": "Ale"}), "only one has 'ale'"),
         (lambda x: np.average(x, weights=PRICE), "goes by position"),
         (lambda x: x * PRICE[:1], "only one has"),
-        (lambda x: x[[1, 0, 2]] * PRICE, "by label or by position"),
         (lambda x: x * PRICE.where(PRICE < 9), r"at \['rum'\]: .* not nan"),
         (lambda x: Problem().binary("y", index=[1, 0]) * pd.Series([5, 6]), "or by position"),
     ],

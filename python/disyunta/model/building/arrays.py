@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
 from functools import partial
 from numbers import Real
@@ -12,10 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError
-from disyunta.model.building import grids
+from disyunta.model.building import callers, grids
+from disyunta.model.building.groups import Groups, reindexed
 from disyunta.model.building.indexing import select
-from disyunta.model.building.labels import Axis, Grid, is_table, table_axes
+from disyunta.model.building.labels import PLAIN, Axis, Grid, Kind
+from disyunta.model.building.matching import aligned
 from disyunta.model.building.operations import CONNECTIVES, OPERATIONS, Scalar, as_proposition
+from disyunta.model.building.tables import as_table, is_table, listed, table_axes
 from disyunta.model.trees.tree import Node, Proposition, Row
 from disyunta.support.text import clipped
 
@@ -58,7 +60,7 @@ class Shaped:
     def index(self) -> Any:
         """The labels, or else the positions: a list, or a tuple of lists for several axes."""
         pairs = zip(self.grid.axes, self.shape, strict=True)
-        lists = tuple(list(axis.labels if axis else range(size)) for axis, size in pairs)
+        lists = tuple(list(axis.shown.items if axis.shown else range(size)) for axis, size in pairs)
         return lists if len(lists) > 1 else lists[0]
 
     @property
@@ -74,7 +76,7 @@ class Shaped:
         return type(self)(grids.transposed(self.grid, order))
 
     def reshape(self, *shape: Any, order: Any = "C") -> Any:
-        return self.of(Grid.plain(self.grid.values.reshape(*shape, order=order)))
+        return self.of(self.grid.reshaped(shape[0] if len(shape) == 1 else shape, order))
 
     def ravel(self, order: Any = "C") -> Self:
         return self if self.ndim == 1 else self.reshape(-1, order=order)
@@ -88,6 +90,18 @@ class Shaped:
     def to_numpy(self) -> NDArray[np.object_]:
         """Return the elements, without labels, in a NumPy array of objects."""
         return grids.each(self.element, self.grid.values)
+
+    def to_pandas(self) -> Any:
+        """Return the elements, with their labels, in a Series or a DataFrame."""
+        return as_table(self.to_numpy(), self.grid.dimensions)
+
+    def groupby(self, by: Any = None, *, level: Any = None, axis: Any = None) -> Groups:
+        """Gather the elements by a level, or by a Series, a dict or a list of groups."""
+        return Groups(trees(self), level if by is None else by, axis, self.of)
+
+    def reindex(self, labels: Any, axis: Any = 0) -> Self:
+        """Return the elements at ``labels``, with 0 where there is none."""
+        return type(self)(reindexed(trees(self), labels, axis))
 
     def tolist(self) -> list[Any]:
         return self.to_numpy().tolist()
@@ -111,16 +125,15 @@ class Shaped:
         raise InputError("an array has no truth value; write a <= x <= b as two constraints")
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        # SciPy's and pandas's @ never yield to the other operand, but ask it for an array.
-        caller = sys._getframe(1)
-        module = caller.f_globals.get("__name__", "")
-        if module.startswith("scipy.sparse."):
-            return np.empty((), dtype=object)  # "not an array", upon which SciPy does yield
-        values = self.grid.values
-        if module.startswith("pandas.") and caller.f_code.co_name == "dot":
-            inner = table_axes(caller.f_locals["self"])[-1]  # which pandas would not match
-            values = self.grid.in_order((inner, *(None,) * (self.ndim - 1)))
+        values = callers.for_numpy(self.grid)
+        if values is None:
+            return np.empty((), dtype=object)
         return np.asarray(grids.each(self.element, values), dtype=dtype)
+
+    @property
+    def variable(self) -> Self:
+        """For xarray alone."""
+        return type(self)(callers.for_xarray(self.grid))
 
     def __repr__(self) -> str:
         def text(tree: Any) -> str:
@@ -140,14 +153,14 @@ def as_grid(value: Any) -> Grid:
     if is_table(value):
         return Grid(value.to_numpy(), table_axes(value))
     if isinstance(value, Mapping):
-        return _labelled(list(value), [as_grid(each) for each in value.values()])
+        return _labelled(listed(value), [as_grid(each) for each in value.values()])
     if _is_sparse(value):
         return Grid.plain(value.toarray())
     if hasattr(value, "filled"):  # a masked array, whose missing values must not pass for data
         return Grid.plain(value.astype(object).filled(np.nan))
     if isinstance(value, Iterator | ValuesView):
         value = list(value)
-    if isinstance(value, list | tuple) and value and all(map(_has_labels, value)):
+    if isinstance(value, list | tuple) and any(map(_has_labels, value)):
         return _labelled(None, [as_grid(each) for each in value])
     try:
         array = np.asarray(value)
@@ -162,13 +175,15 @@ def _has_labels(value: object) -> bool:
 
 def _labelled(labels: list[Any] | None, parts: list[Grid]) -> Grid:
     """Stack ``parts``, each in the order of the first."""
-    axis = None if labels is None else Axis(labels)
+    axis = PLAIN if labels is None else Axis.of(labels, Kind.DATA)
     if not parts:
         return Grid(np.empty(0), (axis,))
-    if len({part.values.shape for part in parts}) > 1:
+    arrays, axes = (
+        aligned(parts) if any(part.axes for part in parts) else ([p.values for p in parts], ())
+    )
+    if len({array.shape for array in arrays}) > 1 or len({len(part.axes) for part in parts}) > 1:
         raise InputError("the parts of an array must be of one shape")
-    axes = parts[0].axes
-    return Grid(np.stack([part.in_order(axes) for part in parts]), (axis, *axes))
+    return Grid(np.stack(arrays), (axis, *axes))
 
 
 def trees(value: Any) -> Grid:

@@ -8,9 +8,11 @@ import numpy as np
 
 from disyunta.errors import InputError
 from disyunta.model.building.arrays import as_grid
-from disyunta.model.building.labels import Grid, declared, element_names
+from disyunta.model.building.labels import Grid
+from disyunta.model.building.matching import fitted
 from disyunta.model.building.operations import is_array
 from disyunta.model.building.operators import Array, Expression
+from disyunta.model.building.tables import declared
 from disyunta.model.trees import variables
 from disyunta.model.trees.draft import Draft
 from disyunta.model.trees.frozen import DEFAULT_DECIMALS, Variable
@@ -92,17 +94,17 @@ class Declarations:
                     " shape= or index="
                 )
             return Expression(draft.add_variables([make(name, *bounds.values())])[0])
-        shape, axes = declared(name, shape, index)
+        like = declared(name, shape, index)
         columns = [
-            as_grid(bound).fitted(f"the {side} bound of {name}", shape, axes)
+            fitted(f"the {side} bound of {name}", as_grid(bound), like)
             for side, bound in bounds.items()
         ]
         lists = [
             (c.astype(float) if c.dtype.kind in "biu" else c).ravel().tolist() for c in columns
         ]
         with in_bulk():
-            nodes = draft.add_variables(list(map(make, element_names(name, shape, axes), *lists)))
-        grid = Grid(np.fromiter(nodes, object).reshape(shape), axes)
-        if axes:
+            nodes = draft.add_variables(list(map(make, like.element_names(name), *lists)))
+        grid = Grid(np.fromiter(nodes, object).reshape(like.values.shape), like.axes)
+        if like.axes:
             draft.arrays[name] = grid
         return Array.of(grid)

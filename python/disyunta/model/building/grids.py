@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError
-from disyunta.model.building.labels import Axes, Grid
+from disyunta.model.building.labels import PLAIN, Grid
+from disyunta.model.building.matching import aligned, check_inner
 from disyunta.model.building.operations import OPERATIONS, as_node
 from disyunta.model.trees.tree import ZERO, Call, Node, Number, chain
 from disyunta.support.garbage import in_bulk
@@ -37,24 +39,20 @@ def as_trees(grid: Grid) -> Grid:
     return Grid(trees, grid.axes)
 
 
-def elementwise(build: Callable[..., Any], grids: Sequence[Grid], leader: int = 0) -> Grid:
+def elementwise(
+    build: Callable[..., Any], grids: Sequence[Grid], leader: int = 0, *, by_name: bool = True
+) -> Grid:
     """Match the grids' labels, those of ``grids[leader]`` first, and broadcast ``build``."""
-    ranked = [grids[leader], *grids]
-    axes: Axes = tuple(
-        next((g.axes[-back] for g in ranked if back <= len(g.axes) and g.axes[-back]), None)
-        for back in range(max(len(grid.axes) for grid in grids), 0, -1)
-    )
-    arrays = [grid.in_order(axes) for grid in grids]
+    arrays, axes = aligned(grids, leader, by_name=by_name)
     try:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays))
+        np.broadcast_shapes(*(array.shape for array in arrays))
     except ValueError:
-        shapes = " and ".join(str(array.shape) for array in arrays)
+        shapes = " and ".join(str(grid.values.shape) for grid in grids)
         raise InputError(
             f"the shapes {shapes} do not broadcast; turn an axis with [:, None] or .T,"
             " or write @ for a matrix product"
         ) from None
-    kept = (a if a and len(a.labels) == size else None for a, size in zip(axes, shape, strict=True))
-    return Grid(each(build, *arrays), tuple(kept))
+    return Grid(each(build, *arrays), axes)
 
 
 def total(terms: Sequence[Node]) -> Node:
@@ -78,17 +76,29 @@ def extreme(function: str) -> Callable[[Sequence[Node]], Node]:
     return build
 
 
+def axis_number(grid: Grid, axis: Any) -> int:
+    """Return the place of an axis that is given by its place or by its name."""
+    names = [each.name for each in grid.axes]
+    if isinstance(axis, str) and axis and names.count(axis) == 1:
+        return names.index(axis)
+    if isinstance(axis, Integral) and -len(names) <= int(axis) < len(names):
+        return int(axis) % len(names)
+    raise InputError(f"an array of the shape {grid.values.shape} has no axis {axis!r}")
+
+
+def is_missing(value: object) -> bool:
+    """Whether ``value`` is None, NaN, or one of pandas's marks for a gap."""
+    is_nan = isinstance(value, float | np.floating) and value != value
+    return value is None or is_nan or type(value).__name__ in ("NAType", "NaTType")
+
+
 def reduced(
     join: Callable[[Sequence[Node]], Node], grid: Grid, axis: Any = None, keepdims: bool = False
 ) -> Grid:
     """Join the trees along ``axis``: one, several, or None for all."""
     values, rank = grid.values, grid.values.ndim
-    try:
-        gone = sorted(
-            np.lib.array_utils.normalize_axis_tuple(range(rank) if axis is None else axis, rank)
-        )
-    except (TypeError, ValueError):
-        raise InputError(f"an array of the shape {values.shape} has no axis {axis!r}") from None
+    given = range(rank) if axis is None else axis if isinstance(axis, tuple | list) else [axis]
+    gone = sorted({axis_number(grid, each) for each in given})
     kept = [k for k in range(rank) if k not in gone]
     result = np.empty([values.shape[k] for k in kept], dtype=object)
     if result.size:
@@ -96,7 +106,7 @@ def reduced(
         with in_bulk():
             result.flat[:] = np.fromiter(map(join, lines.tolist()), object)
     if keepdims:
-        axes = tuple(None if k in gone else grid.axes[k] for k in range(rank))
+        axes = tuple(PLAIN if k in gone else grid.axes[k] for k in range(rank))
         return Grid(np.expand_dims(result, gone), axes)
     return Grid(result, tuple(grid.axes[k] for k in kept))
 
@@ -113,20 +123,26 @@ JOINS = {"sum": total, "prod": product, "mean": mean, "min": extreme("min"), "ma
 
 def cumulative(grid: Grid, axis: int | None = None) -> Grid:
     """Return the running sums along ``axis``, or of all the elements."""
-    values, axes = Grid.plain(grid.values.ravel()) if axis is None and len(grid.axes) != 1 else grid
-    return Grid(np.frompyfunc(OPERATIONS["add"], 2, 1).accumulate(values, axis or 0), axes)
+    values, axes = grid = grid.reshaped(-1) if axis is None and len(grid.axes) != 1 else grid
+    add = np.frompyfunc(OPERATIONS["add"], 2, 1)
+    return Grid(add.accumulate(values, axis_number(grid, axis or 0)), axes)
 
 
 def transposed(grid: Grid, order: Any = None) -> Grid:
     """Return the grid with its axes in ``order``, or else reversed."""
-    order = range(len(grid.axes))[::-1] if order is None else np.ravel(order)
-    return Grid(grid.values.transpose(tuple(order)), tuple(grid.axes[k] for k in order))
+    order = range(len(grid.axes))[::-1] if order is None else np.ravel(order).tolist()
+    places = [axis_number(grid, each) for each in order]
+    return Grid(grid.values.transpose(places), tuple(grid.axes[k].turned() for k in places))
 
 
 def matrix_product(left: Grid, right: Grid, leader: int = 0) -> Grid:
     """Return ``left @ right``, its terms in the order of the left's labels, or the right's."""
     inner = max(right.values.ndim - 2, 0)
     _check_product(left.values.shape, right.values.shape)
+    if (len(left.axes), len(right.axes)) == (2, 1):
+        check_inner(left.axes, 1, right.axes[0])
+    if (len(left.axes), len(right.axes)) == (1, 2):
+        check_inner(right.axes, 0, left.axes[0])
     rows = left
     columns = Grid(
         np.moveaxis(right.values, inner, -1),
@@ -135,7 +151,7 @@ def matrix_product(left: Grid, right: Grid, leader: int = 0) -> Grid:
     if left.values.ndim > 1 and right.values.ndim > 1:
         rows, columns = _with_new_axis(rows, -1), _with_new_axis(columns, -2)
     with in_bulk():
-        terms = elementwise(OPERATIONS["multiply"], [rows, columns], leader)
+        terms = elementwise(OPERATIONS["multiply"], [rows, columns], leader, by_name=False)
         return reduced(total, terms, -1, keepdims=False)
 
 
@@ -161,7 +177,7 @@ def sparse_product(matrix: Any, grid: Grid, *, matrix_first: bool) -> Grid:
         result.flat[:] = np.fromiter((total(c[a:b]) for a, b in spans for c in columns), object)
     if matrix.ndim == 1:
         return Grid(result[0, ...], axes[1:])
-    axes = (None, *axes[1:])
+    axes = (PLAIN, *axes[1:])
     return Grid(result, axes) if matrix_first else Grid(result.T, axes[::-1])
 
 
@@ -173,5 +189,5 @@ def _check_product(left: tuple[int, ...], right: tuple[int, ...]) -> None:
 
 
 def _with_new_axis(grid: Grid, before: int) -> Grid:
-    axes = (*grid.axes[:before], None, *grid.axes[before:])
+    axes = (*grid.axes[:before], PLAIN, *grid.axes[before:])
     return Grid(np.expand_dims(grid.values, before - 1), axes)

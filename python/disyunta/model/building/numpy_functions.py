@@ -1,7 +1,7 @@
 """NumPy's functions on expressions and on arrays of them. They give grids of trees."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any
 
@@ -10,8 +10,10 @@ import numpy as np
 from disyunta.errors import InputError
 from disyunta.model.building import grids
 from disyunta.model.building.arrays import Shaped, any_trees, apply, as_grid, leader_of, trees
-from disyunta.model.building.labels import Axis, Grid, is_table, table_axes
+from disyunta.model.building.labels import PLAIN, Axes, Axis, Grid, Kind
+from disyunta.model.building.matching import check_one_order
 from disyunta.model.building.operations import OPERATIONS, Scalar
+from disyunta.model.building.tables import is_table, table_axes
 from disyunta.model.trees.tree import FUNCTIONS
 
 _REDUCTIONS = {"add": "sum", "multiply": "prod", "minimum": "min", "maximum": "max"}
@@ -30,8 +32,9 @@ def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], keywords: dict[
         return apply(name, *inputs)
     if method == "outer" and not keywords:
         left, right = map(trees, inputs)
-        new = (None,) * len(right.axes)
-        return apply(name, Grid(left.values[(..., *new)], (*left.axes, *new)), right)
+        more = len(right.axes)
+        spread = Grid(left.values[(..., *(None,) * more)], (*left.axes, *(PLAIN,) * more))
+        return apply(name, spread, right)
     if method == "reduce" and name in _REDUCTIONS:
         return _reduction(_REDUCTIONS[name])(*inputs, **{"axis": 0, **keywords})
     if (method, name) == ("accumulate", "add"):
@@ -42,39 +45,35 @@ def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], keywords: dict[
 def call_function(function: Any, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
     """Answer ``__array_function__``.
 
-    What has no version here, such as ``stack``, ``diff`` or ``einsum``, runs on arrays of objects.
+    What has no version here, such as ``stack`` or ``einsum``, runs on arrays of objects.
     """
     if function in _OWN:
         return _OWN[function](*args, **keywords)
     if function in _TESTS_OF_TRUTH:
         raise _no_such_function(function.__name__)
-    _check_order(function.__name__, (args, tuple(keywords.values())))
+    return _by_numpy(function, args, keywords)
+
+
+def _by_numpy(function: Any, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+    name, operands = function.__name__, list(_axes_in((*args, *keywords.values())))
+    for ours, theirs in combinations(operands, 2):
+        check_one_order(ours, theirs, f"numpy.{name}", "put them in one, as with .reindex")
     try:
         result = function(*_plain(args), **{key: _plain(v) for key, v in keywords.items()})
     except (InputError, TypeError) as error:
-        raise _no_such_function(function.__name__) from error
-    return _ours(result)
+        raise _no_such_function(name) from error
+    return _ours(result, [axis for axes in operands for axis in axes])
 
 
-def _check_order(name: str, arguments: Any) -> None:
-    """Refuse labels in different orders, which NumPy would pair by position."""
-    for one, other in combinations(_axes_in(arguments), 2):
-        same = one.positions.keys() == other.positions.keys()
-        if same and one.whole.labels != other.whole.labels:
-            raise InputError(
-                f"numpy.{name} goes by position, and the labels {one} and {other} come in"
-                " different orders; put them in one"
-            )
-
-
-def _axes_in(value: Any) -> list[Axis]:
-    """Return the labelled axes in a function's arguments, one for each order of labels."""
+def _axes_in(value: Any) -> Iterator[Axes]:
+    """Yield the axes of each labelled array in a function's arguments, but no copies."""
     if type(value) in (list, tuple):
-        found = {tuple(axis.labels): axis for each in value for axis in _axes_in(each)}
-        return list(found.values())
-    if isinstance(value, Shaped):
-        return [axis for axis in value.grid.axes if axis]
-    return [axis for axis in table_axes(value) if axis] if is_table(value) else []
+        found = (axes for each in value for axes in _axes_in(each))
+        yield from {tuple(axis.views for axis in axes): axes for axes in found}.values()
+    elif isinstance(value, Shaped) or is_table(value):
+        axes = table_axes(value) if is_table(value) else value.grid.axes
+        if any(axis.views for axis in axes):
+            yield axes
 
 
 def _plain(value: Any) -> Any:
@@ -83,10 +82,12 @@ def _plain(value: Any) -> Any:
     return np.asarray(value) if isinstance(value, Shaped | Scalar) else value
 
 
-def _ours(value: Any) -> Any:
+def _ours(value: Any, sources: list[Axis]) -> Any:
     if type(value) in (list, tuple):
-        return type(value)(map(_ours, value))
-    return any_trees(value) if isinstance(value, np.ndarray) and value.dtype == object else value
+        return type(value)(_ours(each, sources) for each in value)
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return Grid.moved(any_trees(value).values, sources)
+    return value
 
 
 def _no_such_function(name: str) -> InputError:
@@ -144,11 +145,41 @@ def _transpose(a: Any, axes: Any = None) -> Any:
     return a.transpose(axes) if isinstance(a, Shaped) else a
 
 
+def _diff(a: Any, n: int = 1, axis: int = -1, **ends: Any) -> Any:
+    """The differences answer to the labels of each part that is in them."""
+    result = _by_numpy(np.diff, (a, n, axis), ends)
+    if not isinstance(a, Shaped) or (spare := a.shape[axis] - result.values.shape[axis]) < 0:
+        return result
+    axes, size = [each.hidden() for each in a.grid.axes], result.values.shape[axis]
+    parts = [axes[axis].part(range(k, k + size), Kind.SLICE) for k in range(spare, -1, -1)]
+    axes[axis] = parts[0]._replace(views=tuple(view for part in parts for view in part.views))
+    return Grid(result.values, tuple(axes))
+
+
+def _roll(a: Any, shift: Any, axis: Any = None) -> Any:
+    """The elements move and the labels stay, as in xarray."""
+    return Grid(np.roll(a.grid.values, shift, axis), tuple(each.hidden() for each in a.grid.axes))
+
+
+def _reshaping(function: Any) -> Callable[..., Any]:
+    def call(a: Any, *args: Any, **keywords: Any) -> Any:
+        result = _by_numpy(function, (a, *args), keywords)
+        is_in_order = "order" not in keywords and not any(isinstance(each, str) for each in args)
+        if isinstance(a, Shaped) and isinstance(result, Grid) and is_in_order:
+            return a.grid.reshaped(result.values.shape)
+        return result
+
+    return call
+
+
 _OWN: dict[Any, Callable[..., Any]] = {
     **{getattr(np, n): _reduction(n) for n in grids.JOINS},
     np.cumsum: lambda a, axis=None: grids.cumulative(trees(a), axis),
     np.amin: _reduction("min"),
     np.amax: _reduction("max"),
+    **{each: _reshaping(each) for each in (np.reshape, np.ravel, np.squeeze, np.expand_dims)},
+    np.diff: _diff,
+    np.roll: _roll,
     np.dot: _dot,
     np.where: _where,
     np.clip: _clip,

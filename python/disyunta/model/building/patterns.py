@@ -12,10 +12,12 @@ import numpy as np
 from disyunta.errors import InputError
 from disyunta.model.building import grids, statements
 from disyunta.model.building.arrays import as_grid, trees
-from disyunta.model.building.labels import Axis, Grid, element_names
+from disyunta.model.building.labels import PLAIN, Axis, Grid, Kind, words
+from disyunta.model.building.matching import aligned, fitted
 from disyunta.model.building.operations import is_array
 from disyunta.model.building.operators import Array, Condition, Constraint, Expression
 from disyunta.model.building.statements import Alternatives, Constraints
+from disyunta.model.building.tables import is_collection, listed
 from disyunta.model.trees import variables
 from disyunta.model.trees.draft import Draft, checked_name
 from disyunta.model.trees.frozen import Variable
@@ -107,7 +109,7 @@ def _no_overlap(draft: Draft, name: str, sides: Mapping[str, tuple[Any, Any]]) -
             raise InputError(f"a size in {name} is negative")
         begin = list(map(Expression, starts))
         spans[word] = begin, [a + Expression(b) for a, b in zip(begin, lengths, strict=True)]
-    texts, names = Axis(labels).words(), Names(lambda _: False)
+    texts, names = words(labels), Names(lambda _: False)
     orders: list[Order] = [{} for _ in sides]
     for i, j in combinations(range(len(labels)), 2):
         either = Alternatives(draft, names.take(f"{name}[{texts[i]},{texts[j]}]"))
@@ -155,19 +157,48 @@ def _limit(name: str, value: object) -> Any:
 def _piecewise(draft: Draft, name: str, x: Any, breakpoints: Any, values: Any) -> Any:
     """Add a variable for the function of each of ``x``, with a disjunct for each segment."""
     arguments = _expressions(draft, x)
-    tables = as_grid(breakpoints), as_grid(values)
-    counts = {table.values.shape[-1] if table.axes else 0 for table in tables}
-    if len(counts) > 1 or min(counts) < 2:
-        raise InputError(f"{name} needs two or more breakpoints, and a value for each")
-    shape, axes = (*arguments.values.shape, *counts), (*arguments.axes, None)
-    lines = [t.fitted(f"a table of {name}", shape, axes).reshape(-1, *counts) for t in tables]
+    tables = (_curves(each, arguments) for each in (breakpoints, values))
+    curves = [_fitted(f"a table of {name}", table, arguments) for table in tables]
     found = [
-        _function(draft, own, Expression(node), xs.tolist(), ys.tolist())
+        _function(draft, own, Expression(node), *_points(own, xs, ys))
         for own, node, xs, ys in zip(
-            _names(name, arguments), arguments.values.flat, *lines, strict=True
+            _names(name, arguments), arguments.values.flat, *curves, strict=True
         )
     ]
     return _shaped(found, arguments)
+
+
+def _curves(given: Any, like: Grid) -> Grid:
+    """Return a grid of the curves in ``given``, each a grid of one axis and of any length."""
+    if isinstance(given, Mapping | list | tuple):
+        lines = list(given.values() if isinstance(given, Mapping) else given)
+        if lines and all(is_collection(line) and as_grid(line).values.ndim == 1 for line in lines):
+            axis = Axis.of(listed(given), Kind.DATA) if isinstance(given, Mapping) else PLAIN
+            return Grid(np.fromiter(map(as_grid, lines), object), (axis,))
+    values, axes = grid = as_grid(given)
+    if not axes or (values.size and is_collection(values.flat[0])):  # such as a Series of lists
+        return Grid(grids.each(as_grid, values), axes)
+    if len(axes) == 2 and len(like.axes) == 1 and (ours := like.axes[0].labels):
+        first, last = (
+            a.labels and a.labels.positions.keys() == ours.positions.keys() for a in axes
+        )
+        if last and not first and axes[1].views[0].kind is Kind.DATA:  # a column for each curve
+            values, axes = grid = grids.transposed(grid)
+    rows = (Grid(row, axes[-1:]) for row in values.reshape(-1, values.shape[-1] or 1))
+    return Grid(
+        np.fromiter(rows, object).reshape(values.shape[:-1] if values.size else -1), axes[:-1]
+    )
+
+
+def _points(name: str, xs: Grid, ys: Grid) -> list[list[Any]]:
+    """Return a curve's breakpoints and values, without the gaps that pad a table."""
+    if len(xs.axes) == 1 and xs.values.shape == ys.values.shape:
+        pair, _ = aligned([Grid(each.values, (each.axes[0].hidden(),)) for each in (xs, ys)])
+        points = zip(*(each.tolist() for each in pair), strict=True)
+        kept = [point for point in points if not all(map(grids.is_missing, point))]
+        if len(kept) > 1:
+            return list(map(list, zip(*kept, strict=True)))
+    raise InputError(f"{name} needs two or more breakpoints, and a value for each")
 
 
 def _function(draft: Draft, name: str, x: Expression, xs: list[Any], ys: list[Any]) -> Any:
@@ -219,12 +250,15 @@ def _shared_out(name: str, constraints: Any, premises: Grid) -> Any:
     given, rank = as_grid(constraints), len(premises.axes)
     if not given.axes:
         return np.broadcast_to(given.values, premises.values.shape)
-    if given.values.shape[:rank] != premises.values.shape:
+    more = len(given.axes) - rank
+    like = Grid(premises.values[(..., *(None,) * more)], (*premises.axes, *(PLAIN,) * more))
+    values = aligned([like, given])[0][1] if more >= 0 else given.values
+    if values.shape[:rank] != premises.values.shape:
         raise InputError(
             f"the premises of {name} have the shape {premises.values.shape}, and the shape of its"
             f" constraints, {given.values.shape}, must begin with that"
         )
-    return given.in_order((*premises.axes, *(None,) * (len(given.axes) - rank)))
+    return values
 
 
 def _implication(
@@ -313,11 +347,11 @@ def _expressions(draft: Draft, value: Any) -> Grid:
 
 
 def _fitted(what: str, given: Grid, like: Grid) -> list[Any]:
-    return given.fitted(what, like.values.shape, like.axes).ravel().tolist()
+    return fitted(what, given, like).ravel().tolist()
 
 
 def _names(name: str, like: Grid) -> list[str]:
-    return element_names(_plain(name), like.values.shape, like.axes)
+    return like.element_names(_plain(name))
 
 
 def _plain(name: str) -> str:

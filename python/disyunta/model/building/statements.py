@@ -8,7 +8,7 @@ import numpy as np
 
 from disyunta.errors import InputError, at
 from disyunta.model.building.arrays import as_grid
-from disyunta.model.building.labels import Grid, is_table
+from disyunta.model.building.labels import Grid
 from disyunta.model.building.operations import (
     Named,
     Scalar,
@@ -18,6 +18,7 @@ from disyunta.model.building.operations import (
     is_array,
 )
 from disyunta.model.building.operators import Array, Condition, Constraint, Expression
+from disyunta.model.building.tables import is_table
 from disyunta.model.trees.draft import Draft, rule_name
 from disyunta.model.trees.logic_parser import parse_logic
 from disyunta.model.trees.naming import Dimension, NamedArray, split_name, storable

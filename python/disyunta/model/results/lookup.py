@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disyunta.errors import InputError, NotFound, suggestion
-from disyunta.model.building.labels import is_table
+from disyunta.model.building.arrays import as_grid
 from disyunta.model.building.operators import Array, Condition, Expression
 from disyunta.model.building.statements import Alternatives
+from disyunta.model.building.tables import as_table, is_table, is_xarray
 from disyunta.model.code.numpy_code import compile_expression
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.logic import FALSE, TRUE, truth
@@ -41,6 +42,8 @@ class Answer(NamedTuple):
             return self._named(standard_name(key))
         if isinstance(key, Array | np.ndarray):
             return np.array([self.read(each) for each in key.flat]).reshape(key.shape)
+        if is_xarray(key):
+            return key.copy(data=self.read(key.to_numpy()))
         if is_table(key):
             return key.map(self.read)
         if isinstance(key, Mapping):
@@ -53,6 +56,16 @@ class Answer(NamedTuple):
             "result[...] takes a variable, an expression, a disjunct, a disjunction, or an array,"
             f" list or dict of them, not {clipped(repr(key), 80)}"
         )
+
+    def table(self, key: Any) -> Any:
+        """Return the values of an array, a dict or a list, as a pandas table with its labels."""
+        grid = as_grid(key)
+        if not grid.axes:
+            raise InputError(
+                f"table takes an array or a dict, not {clipped(repr(key), 80)}; read one value as"
+                " result[...]"
+            )
+        return as_table(self.read(grid.values), grid.dimensions)
 
     def _value(self, node: Node) -> float:
         if isinstance(node, Var):

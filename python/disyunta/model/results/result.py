@@ -58,8 +58,11 @@ class Result:
     def __getitem__(self, key: Any) -> Any:
         """Return the value of a variable, an expression or an array, whether a disjunct is
         selected, or the name that a disjunction selected."""
-        model = self._origin.model if self._origin else None
-        return Answer(self.status, self.x, self.selected, model).read(key)
+        return self._answer().read(key)
+
+    def table(self, key: Any) -> Any:
+        """Return the values of an array as a pandas Series or DataFrame, with its labels."""
+        return self._answer().table(key)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the page that ``--report`` writes. It needs the ``plot`` extra."""
@@ -86,6 +89,10 @@ class Result:
         if self._origin and self._origin.model.has_functions:  # a lambda cannot be pickled
             del state["_origin"]
         return state
+
+    def _answer(self) -> Answer:
+        model = self._origin.model if self._origin else None
+        return Answer(self.status, self.x, self.selected, model)
 
     def _facts(self) -> list[Fact]:
         """Return the labelled lines that this kind of result adds to the summary."""
