@@ -50,14 +50,6 @@ def array(values: Any) -> Any:
     return values if isinstance(values, Array) else Array.of(any_trees(values))
 
 
-def _items(name: str, args: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Accept ``f(a, b)``, ``f([a, b])`` and ``f(array)`` alike."""
-    items = tuple(flattened(args))
-    if not items:
-        raise InputError(f"{name} was given nothing to work on")
-    return items
-
-
 def _unary(name: str) -> Callable[[Any], Any]:
     def build(argument: Any) -> Any:
         if is_array(argument):
@@ -74,14 +66,14 @@ def _extreme(name: str) -> Callable[..., Any]:
         if len(args) > 1 and any(map(is_array, args)):
             grid = grids.elementwise(call(name), list(map(trees, args)), leader_of(args))
             return Array.of(grid)
-        return Expression(grids.extreme(name)([as_node(each) for each in _items(name, args)]))
+        return Expression(grids.extreme(name)([as_node(each) for each in flattened(args)]))
 
     return build
 
 
 def _counting(name: str) -> Callable[..., Condition]:
     def build(count: int, *conditions: Any) -> Condition:
-        args = tuple(map(as_proposition, _items(name, conditions)))
+        args = tuple(map(as_proposition, flattened(conditions)))
         return Condition(
             Logic(name, args, checks.whole(f"the count of {name}", count, 0, 10**9 - 1))
         )

@@ -57,7 +57,7 @@ def test_loops_arrays_and_functions():
         (lambda p, x: x + math.nan, "finite"),
         (lambda p, x: p.minimize(Problem().binary("b")), "another problem"),
         (lambda p, x: p.continuous("x[1]", 0, 1), "letters, digits"),
-        (lambda p, x: p.require(x <= 1), "speaks of disjuncts"),
+        (lambda p, x: p.require(x + 1), "speaks of disjuncts"),
         (lambda p, x: disyunta.run(p), "no objective"),
     ],
 )

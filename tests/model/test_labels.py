@@ -109,10 +109,53 @@ def test_shifted_parts_and_row_numbers_go_by_position(x):
         (lambda x: x * PRICE.rename({"ale": "Ale"}), "only one has 'ale'"),
         (lambda x: np.average(x, weights=PRICE), "goes by position"),
         (lambda x: x * PRICE[:1], "only one has"),
-        (lambda x: x * PRICE.where(PRICE < 9), r"at \['rum'\]: .* not nan"),
+        (
+            lambda x: Problem().minimize((PRICE.where(PRICE < 9) * dm.array(PRICE)).sum()),
+            r"at \['rum'\]: .* not nan",
+        ),
         (lambda x: Problem().binary("y", index=[1, 0]) * pd.Series([5, 6]), "or by position"),
     ],
 )
 def test_labels_that_do_not_match_are_refused(x, misuse, message):
     with pytest.raises(InputError, match=message):
         misuse(x)
+
+
+def test_data_that_has_the_labels_of_no_part_goes_by_position_with_a_warning(x):
+    later = pd.Series({"rum": 1, "tea": 2})
+    with pytest.warns(UserWarning, match=r"\['rum', 'tea'\] is paired by position"):
+        assert repr(x[:-1] - later) == "[x_ale - 1, x_rum - 2]"
+    with pytest.raises(InputError, match="different orders"):
+        x[:-1] - later[::-1]
+
+
+def test_a_part_that_was_matched_by_label_is_no_shift(x):
+    assert repr((x - x[["tea", "ale", "rum"]])[0]) == "x_ale - x_tea"
+    with pytest.raises(InputError, match="by label or by position"):
+        x - (x[["tea", "ale", "rum"]] - PRICE)
+
+
+def test_what_numpy_returns_is_picked_by_position():
+    y = Problem().binary("y", index=[2030, 2031, 2032])
+    assert repr([np.diff(y)[0], np.roll(y, 1)[0]]) == "[y_2031 - y_2030, y_2032]"
+
+
+def test_our_own_turned_arrays_keep_their_places():
+    cities = pd.Index(["a", "b"], name="origin")
+    problem = Problem()
+    go = problem.binary("go", index=(cities, cities.rename("destination")))
+    rank = problem.integer("rank", 0, 1, index=cities)
+    assert repr((go + go.T + rank[:, None] - rank[None, :])["a", "b"]) == (
+        "go_a_b + go_b_a + rank_a - rank_b"
+    )
+
+
+def test_levels_that_fit_by_name_alone_are_matched_by_it():
+    arcs = pd.MultiIndex.from_tuples(ARCS, names=["tail", "head"])
+    cost = pd.Series([1, 2, 3], arcs).swaplevel().sort_index(ascending=False)
+    assert repr(Problem().binary("f", index=arcs) * cost) == "[f_s_a*1, f_s_b*2, f_a_b*3]"
+
+
+def test_a_method_of_a_dataframe_shows_what_to_write():
+    with pytest.raises(InputError, match=r"to_pandas\(\)"):
+        PRICE.to_frame().mul(Problem().binary("y", index=PRICE.to_frame()))

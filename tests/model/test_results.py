@@ -83,7 +83,7 @@ def test_a_result_is_still_its_fields(tmp_path):
         (lambda plant: plant.problem.binary("later"), "no variable 'later'"),
         (lambda plant: Problem().disjunction("d").disjunct("e"), "no disjunct 'e'"),
         (lambda plant: "smal", "did you mean 'small'"),
-        (lambda plant: plant.n <= 1, "takes a variable"),
+        (lambda plant: None, "takes a variable"),
     ],
 )
 def test_what_is_not_there_is_named(key, message):

@@ -8,6 +8,7 @@ from typing import Any
 from disyunta.errors import InputError
 from disyunta.model.building.loading import ProblemLike, as_problem
 from disyunta.model.building.problem import freeze
+from disyunta.model.building.starts import by_element
 from disyunta.model.results.result import Origin, Result
 from disyunta.solver.alternatives import run_keeping
 from disyunta.solver.budget import Limits
@@ -78,7 +79,7 @@ def solve(
             " use the hybrid method, without certify"
         )
     origin = Origin(model, problem.reference)
-    known = None if start is None else read_start(model, start)
+    known = None if start is None else read_start(model, by_element(problem, start))
     options = Options(method, seed, certify and method == "hybrid", known, jobs, scheduler)
     limits = Limits(
         began,

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from disyunta.errors import InputError, suggestion
 from disyunta.model.building.operators import Condition, Expression
 from disyunta.model.building.statements import Alternatives
@@ -80,8 +78,4 @@ def _pairs(part: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
             key = key._name
         if not isinstance(key, str):
             raise InputError(f"start has the key {repr(key)[:60]}, which is no variable or choice")
-        if isinstance(value, list | np.ndarray):  # for an array of variables, by its name
-            for place, each in np.ndenumerate(np.array(value, dtype=object)):
-                yield "_".join(map(str, (standard_name(key), *place))), each
-        else:
-            yield standard_name(key), value
+        yield standard_name(key), value

@@ -1,5 +1,6 @@
 """Checks of the numbers and words that callers pass as options."""
 
+import datetime
 import math
 import os
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ MAX_SEED = 2**32 - 1
 
 def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """Return ``value`` as an int, if it is a whole number in the range."""
+    refuse_time(name, value)
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if is_whole and not isinstance(value, bool):
         result: int = int(value)  # type: ignore[call-overload]
@@ -22,6 +24,7 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
 
 def real(name: str, value: object, least: float = -math.inf, most: float = math.inf) -> float:
     """Return ``value`` as a float, if it is a finite number in the range."""
+    refuse_time(name, value)
     if isinstance(value, Real) and not isinstance(value, bool):
         try:
             result = float(value)
@@ -30,6 +33,23 @@ def real(name: str, value: object, least: float = -math.inf, most: float = math.
         if math.isfinite(result) and least <= result <= most:
             return result
     raise InputError(f"{name} must be a finite number{_span(least, most)}, not {_shown(value)}")
+
+
+def refuse_time(name: str, value: object) -> None:
+    """Refuse a moment or a duration, or an array of them: its unit is the user's to choose."""
+    if type(value) in (int, float):
+        return
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind == "m" or isinstance(value, datetime.timedelta):
+        what, line = "duration", 'value / np.timedelta64(1, "h")'
+    elif kind == "M" or isinstance(value, datetime.date | datetime.time):
+        what, line = "time", '(value - origin) / np.timedelta64(1, "h")'
+    else:
+        return
+    raise InputError(
+        f"{name} is a {what}, which is no number until it has a unit; for hours, write {line}"
+        " or, with pandas, divide by pd.Timedelta(hours=1)"
+    )
 
 
 def one_of(name: str, value: object, choices: Sequence[str]) -> str:

@@ -19,6 +19,7 @@ from disyunta.model.building.matching import aligned
 from disyunta.model.building.operations import CONNECTIVES, OPERATIONS, Scalar, as_proposition
 from disyunta.model.building.tables import as_table, is_table, listed, table_axes
 from disyunta.model.trees.tree import Node, Proposition, Row
+from disyunta.support import checks
 from disyunta.support.text import clipped
 
 _MIRRORS = {"less_equal": "greater_equal", "greater_equal": "less_equal", "equal": "equal"}
@@ -95,6 +96,10 @@ class Shaped:
         """Return the elements, with their labels, in a Series or a DataFrame."""
         return as_table(self.to_numpy(), self.grid.dimensions)
 
+    def where(self, mask: Any, other: Any = 0) -> Any:
+        """Return the elements where the data ``mask`` is true, and ``other`` elsewhere."""
+        return self.of(chosen(mask, self, other))
+
     def groupby(self, by: Any = None, *, level: Any = None, axis: Any = None) -> Groups:
         """Gather the elements by a level, or by a Series, a dict or a list of groups."""
         return Groups(trees(self), level if by is None else by, axis, self.of)
@@ -110,6 +115,7 @@ class Shaped:
         return len(self.grid.values)
 
     def __iter__(self) -> Iterator[Any]:
+        callers.before_iteration(self.grid)
         if self.ndim == 1:
             return self.flat
         return (self.of(Grid(values, self.grid.axes[1:])) for values in self.grid.values)
@@ -150,6 +156,13 @@ def as_grid(value: Any) -> Grid:
         return value
     if isinstance(value, Shaped):
         return Grid(value.to_numpy(), value.grid.axes)
+    grid = _read(value)
+    checks.refuse_time("the data", grid.values)
+    return grid
+
+
+def _read(value: Any) -> Grid:
+    checks.refuse_time("the data", value)
     if is_table(value):
         return Grid(value.to_numpy(), table_axes(value))
     if isinstance(value, Mapping):
@@ -198,11 +211,13 @@ def trees(value: Any) -> Grid:
 def any_trees(values: Any) -> Grid:
     """Return the trees of expressions, of comparisons or of logic, whichever ``values`` holds."""
     grid = as_grid(values)
-    first = getattr(next(grid.values.flat, None), "tree", None)
-    if isinstance(first, Proposition):
-        return Grid(grids.each(as_proposition, grid.values), grid.axes)
-    if first and all(isinstance(getattr(each, "tree", None), Row) for each in grid.values.flat):
-        return Grid(grids.each(lambda each: each.tree, grid.values), grid.axes)
+    if grid.values.dtype == object:
+        found = grids.each(lambda each: getattr(each, "tree", each), grid.values)
+        if all(isinstance(each, Row) for each in found.flat):
+            return Grid(found, grid.axes)
+        is_logic = (isinstance(each, Row | Proposition | bool) for each in found.flat)
+        if all(is_logic) and any(isinstance(each, Scalar) for each in grid.values.flat):
+            return Grid(grids.each(as_proposition, grid.values), grid.axes)
     return grids.as_trees(grid)
 
 
@@ -232,6 +247,17 @@ def _from_the_left(name: str, left: Node, right: Node, given: object) -> Any:
     if name in _MIRRORS and isinstance(given, Real):
         return OPERATIONS[_MIRRORS[name]](right, left)
     return right if type(given) is int and given == 0 else OPERATIONS[name](left, right)
+
+
+def chosen(condition: Any, *choices: Any) -> Grid:
+    """Return ``numpy.where`` of data and two arrays."""
+    mask = as_grid(condition)
+    if len(choices) != 2 or mask.values.dtype.kind not in "biuf":
+        raise InputError(
+            "numpy.where chooses by data; a choice by the variables is a disjunction, or if_then"
+        )
+    args = [mask, *map(trees, choices)]
+    return grids.elementwise(lambda c, a, b: a if c else b, args, leader_of((condition, *choices)))
 
 
 def connected(name: str, *operands: Any) -> Grid:

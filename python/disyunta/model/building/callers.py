@@ -17,9 +17,12 @@ from typing import Any
 
 import numpy as np
 
+from disyunta.errors import InputError
 from disyunta.model.building.labels import PLAIN, Axis, Grid, Kind
 from disyunta.model.building.matching import aligned, check_inner, check_one_order, fitted
 from disyunta.model.building.tables import index_axis, is_table, is_xarray, table_axes
+
+_MEND = "write x.to_pandas() in place of x, or an operator, as in table * x"
 
 
 def for_numpy(grid: Grid) -> Any:
@@ -27,12 +30,8 @@ def for_numpy(grid: Grid) -> Any:
     caller = sys._getframe(2)
     if _is_in(caller, "scipy.sparse."):
         return None
-    if not _is_in(caller, "pandas.") or not any(axis.views for axis in grid.axes):
-        return grid.values
-    if caller.f_code.co_name != "dot":
-        mend = "write x.to_pandas() in place of x, which pandas matches by label"
-        theirs = [axis for value in _held_by_pandas(caller) for axis in _axes_of(value, grid)]
-        check_one_order(grid.axes, theirs, "pandas", mend)
+    if not _is_in(caller, "pandas.") or caller.f_code.co_name != "dot":
+        _check_for_pandas(grid, caller)
         return grid.values
     table = caller.f_locals["self"]
     axes, more = table_axes(table), len(grid.axes) - 1
@@ -40,6 +39,14 @@ def for_numpy(grid: Grid) -> Any:
         check_inner(axes, 1, grid.axes[0])
     inner = Grid(np.empty((table.shape[-1], *(1,) * more)), (axes[-1], *(PLAIN,) * more))
     return aligned([inner, grid], by_name=False)[0][1]
+
+
+def before_iteration(grid: Grid) -> None:
+    """Check the labels if it is pandas that goes through the elements."""
+    caller = sys._getframe(2)
+    if len(grid.axes) > 1 and caller.f_code.co_name == "_align_for_op":
+        raise InputError(f"a DataFrame's methods cannot take an array of two axes; {_MEND}")
+    _check_for_pandas(grid, caller)
 
 
 def for_xarray(grid: Grid) -> Grid:
@@ -56,15 +63,21 @@ def _is_in(frame: FrameType, package: str) -> bool:
     return frame.f_globals.get("__name__", "").startswith(package)
 
 
+def _check_for_pandas(grid: Grid, caller: FrameType) -> None:
+    if _is_in(caller, "pandas.") and any(axis.views for axis in grid.axes):
+        theirs = [axis for value in _held_by_pandas(caller) for axis in _axes_of(value, grid)]
+        check_one_order(grid.axes, theirs, "pandas", _MEND)
+
+
 def _held_by_pandas(frame: FrameType) -> Iterator[Any]:
-    """Yield what the user's call gave to pandas, and the items of any dict or tuple in it."""
+    """Yield what the user's call gave to pandas, and the items of any collection in it."""
     while frame.f_back and _is_in(frame.f_back, "pandas."):
         frame = frame.f_back
     given = dict(frame.f_locals)
     if frame.f_code.co_name == "__init__":
         del given["self"]  # which is half made
     for value in given.values():
-        if isinstance(value, dict | tuple):
+        if isinstance(value, dict | list | tuple):
             yield from value.values() if isinstance(value, dict) else value
         yield (
             vars(value).get("obj", value) if hasattr(type(value), "_get_setitem_indexer") else value

@@ -1,5 +1,6 @@
 """Arithmetic on grids of trees. Each operation builds the trees that the plain loop would."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from numbers import Integral
@@ -11,8 +12,8 @@ from numpy.typing import NDArray
 from disyunta.errors import InputError
 from disyunta.model.building.labels import PLAIN, Grid
 from disyunta.model.building.matching import aligned, check_inner
-from disyunta.model.building.operations import OPERATIONS, as_node
-from disyunta.model.trees.tree import ZERO, Call, Node, Number, chain
+from disyunta.model.building.operations import OPERATIONS, as_node, gap
+from disyunta.model.trees.tree import ONE, ZERO, Call, Node, Number, chain
 from disyunta.support.garbage import in_bulk
 
 Objects = NDArray[np.object_]
@@ -28,14 +29,23 @@ def each(function: Callable[..., Any], *arrays: NDArray[Any]) -> Objects:
 def as_trees(grid: Grid) -> Grid:
     """Return a grid of numbers and Expressions as one of trees."""
     values = grid.values
-    if values.dtype.kind in "biuf" and np.isfinite(values).all():
-        return Grid(each(Number, values.astype(float)), grid.axes)
-    trees = np.empty(values.shape, dtype=object)
-    for position, value in np.ndenumerate(values.astype(object)):
+    if values.dtype.kind in "biuf":
+        trees, others = each(Number, values.astype(float)), ~np.isfinite(values)
+    else:
+        trees, others = np.empty(values.shape, dtype=object), np.ones(values.shape, dtype=bool)
+
+    def place(position: tuple[int, ...]) -> str:
+        return f"at {grid.place(position)}: " if position else ""
+
+    for position in map(tuple, np.argwhere(others).tolist()):
+        value = values[position]
+        if isinstance(value, bool | np.bool_ | np.floating) or is_missing(value):
+            value = math.nan if is_missing(value) else float(value)
         try:
-            trees[position] = as_node(float(value) if isinstance(value, bool) else value)
+            is_gap = isinstance(value, float) and not math.isfinite(value)
+            trees[position] = gap(value, place(position)) if is_gap else as_node(value)
         except InputError as error:
-            raise InputError(f"at {grid.place(position)}: {error}" if position else error) from None
+            raise InputError(f"{place(position)}{error}") from None
     return Grid(trees, grid.axes)
 
 
@@ -62,7 +72,7 @@ def total(terms: Sequence[Node]) -> Node:
 
 def product(factors: Sequence[Node]) -> Node:
     """Return the product of ``factors``, from left to right."""
-    return chain("*" * (len(factors) - 1), tuple(factors)) if factors else Number(1.0)
+    return chain("*" * (len(factors) - 1), tuple(factors)) if factors else ONE
 
 
 def extreme(function: str) -> Callable[[Sequence[Node]], Node]:

@@ -9,7 +9,14 @@ import numpy as np
 
 from disyunta.errors import InputError
 from disyunta.model.building import grids
-from disyunta.model.building.arrays import Shaped, any_trees, apply, as_grid, leader_of, trees
+from disyunta.model.building.arrays import (
+    Shaped,
+    any_trees,
+    apply,
+    chosen,
+    connected,
+    trees,
+)
 from disyunta.model.building.labels import PLAIN, Axes, Axis, Grid, Kind
 from disyunta.model.building.matching import check_one_order
 from disyunta.model.building.operations import OPERATIONS, Scalar
@@ -17,6 +24,11 @@ from disyunta.model.building.tables import is_table, table_axes
 from disyunta.model.trees.tree import FUNCTIONS
 
 _REDUCTIONS = {"add": "sum", "multiply": "prod", "minimum": "min", "maximum": "max"}
+_CONNECTIVES = {
+    **{f"{kind}_{op}": op for kind in ("bitwise", "logical") for op in ("and", "or", "xor")},
+    "invert": "not",
+    "logical_not": "not",
+}
 # These would take every expression for true, where the others that need values fail by themselves.
 _TESTS_OF_TRUTH = (np.all, np.any, np.argwhere, np.count_nonzero, np.flatnonzero, np.nonzero)
 
@@ -24,6 +36,8 @@ _TESTS_OF_TRUTH = (np.all, np.any, np.argwhere, np.count_nonzero, np.flatnonzero
 def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
     """Answer ``__array_ufunc__``."""
     name = ufunc.__name__
+    if name in _CONNECTIVES and method == "__call__" and not keywords:
+        return connected(_CONNECTIVES[name], *inputs)
     if name not in OPERATIONS and name != "matmul":
         raise _no_such_function(name)
     if keywords.get("dtype") in (None, object):
@@ -111,17 +125,6 @@ def _dot(a: Any, b: Any) -> Any:
     return apply("matmul" if all(ranks) else "multiply", a, b)
 
 
-def _where(condition: Any, *choices: Any) -> Any:
-    mask = as_grid(condition)
-    if len(choices) != 2 or mask.values.dtype.kind not in "biuf":
-        raise InputError(
-            "numpy.where chooses by data; a choice by the variables is a disjunction, or if_then"
-        )
-    args = [mask, *map(trees, choices)]
-    leader = leader_of((condition, *choices))
-    return grids.elementwise(lambda c, a, b: a if c else b, args, leader)
-
-
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
     for name, limits in (("maximum", (a_min, min)), ("minimum", (a_max, max))):
         for limit in limits:
@@ -181,7 +184,7 @@ _OWN: dict[Any, Callable[..., Any]] = {
     np.diff: _diff,
     np.roll: _roll,
     np.dot: _dot,
-    np.where: _where,
+    np.where: chosen,
     np.clip: _clip,
     np.linalg.norm: _norm,
     np.transpose: _transpose,

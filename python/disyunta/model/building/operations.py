@@ -5,16 +5,24 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
+import numpy as np
+
 from disyunta.errors import InputError
+from disyunta.model.trees.printer import logic_text, row_text
 from disyunta.model.trees.tree import (
+    ONE,
     UNARY_FUNCTIONS,
     Call,
     Chain,
+    Comparison,
+    Gap,
+    Indicator,
     Logic,
     Node,
     Number,
     Proposition,
     Row,
+    Var,
     chain,
     connect,
     negate,
@@ -63,7 +71,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "power": call("power"),
     "float_power": call("power"),
     "square": lambda a: Call("power", (a, Number(2.0))),
-    "reciprocal": lambda a: chain("/", (Number(1.0), a)),
+    "reciprocal": lambda a: chain("/", (ONE, a)),
     "negative": negate,
     "positive": lambda a: a,
     "conjugate": lambda a: a,
@@ -93,19 +101,42 @@ CONNECTIVES: dict[str, Callable[..., Proposition]] = {
 
 
 def as_node(value: object) -> Node:
-    """Return the tree of an Expression or a number."""
-    if isinstance(value, Scalar) and isinstance(tree := value.tree, Node):
-        return tree
+    """Return the tree of an Expression or a number; that of a Condition is 0 or 1."""
     if type(value) is float and math.isfinite(value):
         return Number(value)
+    if isinstance(value, Scalar):
+        tree = value.tree
+        if isinstance(tree, Row):
+            raise InputError(
+                f"the comparison {clipped(repr(value), 80)} is no number; if_then returns a"
+                " disjunct that is 1 where it holds"
+            )
+        return Indicator(f"[{logic_text(tree)}]", tree) if isinstance(tree, Proposition) else tree
     return Number(checks.real("a number in an expression", value))
 
 
+def gap(value: float, place: str = "") -> Gap:
+    """Return the tree of a NaN or an infinity."""
+    return Gap(value, repr(value), place)
+
+
 def as_proposition(value: object) -> Proposition:
-    """Return the tree of a Condition."""
-    if isinstance(value, Scalar) and isinstance(tree := value.tree, Proposition):
-        return tree
-    raise InputError(f"logic speaks of disjuncts, and {clipped(repr(value), 80)} is not one")
+    """Return the tree of logic: a Condition, a comparison, a binary variable, true or false."""
+    if isinstance(value, bool | np.bool_):
+        return Logic("atleast", (), int(not value))
+    tree = value.tree if isinstance(value, Scalar) else None
+    if isinstance(tree, Proposition | Indicator):
+        return tree.proposition if isinstance(tree, Indicator) else tree
+    if not isinstance(tree, Row | Var):
+        raise InputError(
+            "logic speaks of disjuncts, comparisons and binary variables, and"
+            f" {clipped(repr(value), 80)} is none of these. Put each comparison in brackets, as in"
+            " (x <= 2) | (y <= 1); a power is written **, not ^"
+        )
+    row = tree if isinstance(tree, Row) else Row(tree, "==", ONE)
+    leaf = Comparison(row_text(row))
+    leaf.row, leaf.is_binary = row, row is not tree
+    return leaf
 
 
 def is_array(value: object) -> bool:

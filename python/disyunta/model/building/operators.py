@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from numbers import Real
 from typing import Any, NoReturn
@@ -19,11 +20,13 @@ from disyunta.model.building.operations import (
     Scalar,
     as_node,
     as_proposition,
+    gap,
     is_array,
     refusal,
 )
 from disyunta.model.trees.printer import expression_text, logic_text, row_text
 from disyunta.model.trees.tree import Logic, Node, Proposition, Row, Var, chain
+from disyunta.support import checks
 from disyunta.support.text import clipped
 
 
@@ -43,14 +46,16 @@ def _ours(value: Any) -> Any:
 
 
 def _operator(name: str, *, reflected: bool = False) -> Callable[[Any, object], Any]:
-    build = OPERATIONS[name]
+    build, compares = OPERATIONS[name], name.endswith("equal")
 
     def method(self: Any, other: object) -> Any:
         if isinstance(other, _SCALARS) and isinstance(self, Scalar):
-            own, node = as_node(self), as_node(other)
-            return held(build(node, own) if reflected else build(own, node))
+            is_open = compares and isinstance(other, float | np.floating) and math.isinf(other)
+            node = gap(float(other)) if is_open else as_node(other)  # type: ignore[arg-type]
+            return held(build(node, as_node(self)) if reflected else build(as_node(self), node))
         if is_array(other) or isinstance(self, Array):
             return Array.of(apply(name, *((other, self) if reflected else (self, other))))
+        checks.refuse_time("a number in an expression", other)
         return NotImplemented
 
     return method
@@ -77,8 +82,9 @@ def _function(name: str) -> Callable[[Any], Any]:
     )
 
 
-def _connective(name: str) -> Callable[..., Any]:
+def _connective(name: str, *, reflected: bool = False) -> Callable[..., Any]:
     def method(*operands: object) -> Any:
+        operands = operands[::-1] if reflected else operands
         if any(map(is_array, operands)):
             return Array.of(connected(name, *operands))
         return Condition(CONNECTIVES[name](*map(as_proposition, operands)))
@@ -116,27 +122,23 @@ class _Arithmetic:
         return _ours(call_function(function, args, keywords))
 
 
-class _Statement:
-    """What may be stated in a problem."""
+class _Logic:
+    """The operators of logic, for one tree and for arrays alike."""
 
     __slots__ = ()
+    __pandas_priority__ = _Arithmetic.__pandas_priority__
+
+    __and__, __or__, __xor__, __invert__, implies, iff = map(
+        _connective, ("and", "or", "xor", "not", "implies", "iff")
+    )
+    __rand__, __ror__, __rxor__ = (_connective(op, reflected=True) for op in ("and", "or", "xor"))
 
     def named(self, name: str) -> Named:
         """Return this under a name, where there is no ``name=``: in a disjunct, or ``if_then``."""
         return Named(name, self)
 
 
-class _Logic(_Statement):
-    """The operators of logic, for one tree and for arrays alike."""
-
-    __slots__ = ()
-
-    __and__, __or__, __xor__, __invert__, implies, iff = map(
-        _connective, ("and", "or", "xor", "not", "implies", "iff")
-    )
-
-
-class Expression(_Arithmetic, Scalar):
+class Expression(_Arithmetic, _Logic, Scalar):
     """A variable, a parameter, or arithmetic on them.
 
     As a key of a dict, a variable stands for its name.
@@ -163,7 +165,6 @@ class Expression(_Arithmetic, Scalar):
     tree = node
 
     __add__, __sub__ = _term("+", "add"), _term("-", "subtract")
-    __xor__ = refusal("in Python a power is written **, not ^")
     __float__ = refusal(
         "an expression has no value yet; use the functions of disyunta.math or NumPy, and read"
         " its value as result[expression]"
@@ -189,7 +190,9 @@ class Expression(_Arithmetic, Scalar):
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
         if method == "__call__" and len(inputs) == 2 and not keywords:
             first, reflection = inputs[0], _REFLECTIONS.get(ufunc.__name__)
-            if reflection and isinstance(first, Real):  # a loop over NumPy's numbers, kept quick
+            if (
+                reflection and isinstance(first, Real) and not isinstance(first, np.timedelta64)
+            ):  # a loop over NumPy's numbers, kept quick
                 return reflection(self, first.item() if hasattr(first, "item") else first)
         return super().__array_ufunc__(ufunc, method, *inputs, **keywords)
 
@@ -200,23 +203,25 @@ class Expression(_Arithmetic, Scalar):
         return expression_text(self.node)
 
 
-_SCALARS = (Expression, float, int, Real)
+_SCALARS = (Scalar, float, int, Real)
 _REFLECTIONS = {"add": Expression.__radd__, "multiply": Expression.__rmul__}
 
 
-class Constraint(_Statement, Scalar):
-    """A comparison of two expressions."""
+class Constraint(_Logic, Scalar):
+    """A comparison of two expressions. ``truth`` answers Python, if it is comparing disjuncts."""
 
-    __slots__ = ("row",)
+    __slots__ = ("row", "truth")
 
-    def __init__(self, row: Row) -> None:
-        self.row = row
+    def __init__(self, row: Row, truth: bool | None = None) -> None:
+        self.row, self.truth = row, truth
 
     @property
     def tree(self) -> Row:
         return self.row
 
     def __bool__(self) -> bool:
+        if self.truth is not None:
+            return self.truth
         left, right = self.row.left, self.row.right
         both_variables = isinstance(left, Var) and isinstance(right, Var)
         if both_variables and self.row.sense == "==" and left == right:
@@ -232,10 +237,10 @@ class Constraint(_Statement, Scalar):
         return row_text(self.row)
 
 
-class Condition(_Logic, Scalar):
+class Condition(_Arithmetic, _Logic, Scalar):
     """A disjunct, meaning that it is selected, or logic on disjuncts.
 
-    It takes ``& | ^ ~``, ``.implies(other)`` and ``.iff(other)``.
+    It takes ``& | ^ ~``, ``.implies(other)`` and ``.iff(other)``, and is 0 or 1 in arithmetic.
     """
 
     __slots__ = ("proposition",)
@@ -246,6 +251,22 @@ class Condition(_Logic, Scalar):
     @property
     def tree(self) -> Proposition:
         return self.proposition
+
+    def __radd__(self, other: object) -> Any:
+        return Expression(as_node(self)).__radd__(other)
+
+    def __eq__(self, other: object) -> Any:
+        if isinstance(other, Condition):
+            return Constraint(self._equal(other).row, self.proposition == other.proposition)
+        return self._equal(int(other) if isinstance(other, bool) else other)
+
+    def __ne__(self, other: object) -> Any:
+        if isinstance(other, Condition):
+            return Constraint((self + other == 1).row, self.proposition != other.proposition)
+        return super().__ne__(other) if isinstance(other, _SCALARS) or is_array(other) else True
+
+    def __hash__(self) -> int:
+        return hash((Condition, self.proposition))
 
     def __bool__(self) -> NoReturn:
         raise InputError(

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 
-from disyunta.errors import InputError
-from disyunta.model.building import grids, statements
+from disyunta.errors import InputError, at
+from disyunta.model.building import grids, rules, statements
 from disyunta.model.building.arrays import as_grid, trees
 from disyunta.model.building.labels import PLAIN, Axis, Grid, Kind, words
+from disyunta.model.building.margins import checked_margin, opposites
 from disyunta.model.building.matching import aligned, fitted
 from disyunta.model.building.operations import is_array
 from disyunta.model.building.operators import Array, Condition, Constraint, Expression
@@ -22,8 +22,9 @@ from disyunta.model.trees import variables
 from disyunta.model.trees.draft import Draft, checked_name
 from disyunta.model.trees.frozen import Variable
 from disyunta.model.trees.names import Names
+from disyunta.model.trees.parser import parse_rows
 from disyunta.model.trees.tokens import is_name
-from disyunta.model.trees.tree import Call, Chain, Node, Number, Row, Var
+from disyunta.model.trees.tree import Number, Var
 from disyunta.support import checks
 
 Order = dict[tuple[Any, Any], Condition]
@@ -40,7 +41,7 @@ class CommonDisjunctions:
         Return ``before``, where ``before[a, b]`` is the disjunct in which ``a`` ends before ``b``
         starts. The items go by the labels of ``start``, or else by position.
         """
-        with self._adding(name) as draft:
+        with self._adding(name) as (draft, name):
             return _no_overlap(draft, name, {"before": (start, length)})[0]
 
     def no_overlap_2d(
@@ -50,7 +51,7 @@ class CommonDisjunctions:
 
         Return ``left`` and ``below``, which hold disjuncts by pairs as for ``no_overlap``.
         """
-        with self._adding(name) as draft:
+        with self._adding(name) as (draft, name):
             sides = {"left_of": (x, width), "below": (y, height)}
             left, below = _no_overlap(draft, name, sides)
             return left, below
@@ -60,11 +61,11 @@ class CommonDisjunctions:
     ) -> Any:
         """Make ``constraints`` hold if ``premise`` does; return the disjunct in which it does.
 
-        The premise is a comparison, a binary variable, or logic on disjuncts; or an array of them,
+        The premise is a comparison, a binary variable, or logic; or an array of them,
         for an implication each. A comparison of other than whole or discrete values needs
         ``margin``: it then either holds, or fails by at least that much.
         """
-        with self._adding(name) as draft:
+        with self._adding(name) as (draft, name):
             return _if_then(draft, name, premise, constraints, margin)
 
     def zero_or_range(self, name: str, x: Any, lower: Any, upper: Any, *, cost: Any = 0) -> Any:
@@ -72,7 +73,7 @@ class CommonDisjunctions:
 
         Return the disjunct of the range, or the array of them.
         """
-        with self._adding(name) as draft:
+        with self._adding(name) as (draft, name):
             return _zero_or_range(draft, name, x, lower, upper, cost)
 
     def piecewise(self, name: str, x: Any, breakpoints: Any, values: Any) -> Any:
@@ -81,14 +82,13 @@ class CommonDisjunctions:
         It keeps ``x`` within the breakpoints. One that is repeated is a jump, at which either
         value may be taken.
         """
-        with self._adding(name) as draft:
+        with self._adding(name) as (draft, name):
             return _piecewise(draft, name, x, breakpoints, values)
 
     @contextmanager
-    def _adding(self, name: str) -> Iterator[Draft]:
-        checked_name("a disjunction", name)
+    def _adding(self, name: str) -> Iterator[tuple[Draft, str]]:
         with self._draft.all_or_nothing():
-            yield self._draft
+            yield self._draft, checked_name("a disjunction", name)
 
 
 def _no_overlap(draft: Draft, name: str, sides: Mapping[str, tuple[Any, Any]]) -> list[Order]:
@@ -217,7 +217,7 @@ def _function(draft: Draft, name: str, x: Expression, xs: list[Any], ys: list[An
         line = y0 if y0 == y1 else y0 + (y1 - y0) / (x1 - x0) * (x - x0)
         pieces.append([x == x0, y == y0] if x0 == x1 else [x >= x0, x <= x1, y == line])
     if len(pieces) == 1:
-        draft.constraints += statements.rows(draft, pieces)
+        statements.constrain(draft, pieces)
     else:
         segment = Alternatives(draft, name)
         for number, piece in enumerate(pieces):
@@ -227,8 +227,7 @@ def _function(draft: Draft, name: str, x: Expression, xs: list[Any], ys: list[An
 
 def _if_then(draft: Draft, name: str, premise: Any, then: Sequence[Any], margin: Any) -> Any:
     """Make ``then`` hold where the premise does; return the disjuncts in which it holds."""
-    if margin is not None:
-        margin = checks.real(f"the margin of {name}", margin, 0)
+    margin = checked_margin(margin)
     if not is_array(premise):
         return _implication(draft, _plain(name), premise, then, margin)
     if isinstance(premise, list | tuple):
@@ -239,8 +238,8 @@ def _if_then(draft: Draft, name: str, premise: Any, then: Sequence[Any], margin:
     premises = as_grid(premise)
     shares = [_shared_out(name, statements.spelt_out(draft, c), premises) for c in then]
     found = [
-        _implication(draft, own, premises.values[at], [each[at] for each in shares], margin)
-        for own, at in zip(_names(name, premises), np.ndindex(premises.values.shape), strict=True)
+        _implication(draft, own, premises.values[k], [each[k] for each in shares], margin)
+        for own, k in zip(_names(name, premises), np.ndindex(premises.values.shape), strict=True)
     ]
     return _shaped(found, premises)
 
@@ -265,73 +264,28 @@ def _implication(
     draft: Draft, name: str, premise: Any, then: Sequence[Any], margin: float | None
 ) -> Condition:
     either = Alternatives(draft, name)
-    if isinstance(premise, Condition):
+    if isinstance(premise, str) and len(rows := parse_rows(premise, draft.symbols)) == 1:
+        premise = Constraint(rows[0])
+    node = premise.node if isinstance(premise, Expression) else None
+    if type(node) is Var and draft.variable(node.name).is_binary:
+        premise = premise == 1
+    if not isinstance(premise, Constraint | Condition | bool | np.bool_):
+        raise InputError(
+            f"the premise of {name} must be one comparison, a binary variable or logic"
+        )
+    if not isinstance(premise, Constraint) or rules.verdict(premise.row) is not None:
         holds = either.disjunct(f"{name}_then", then)
         either.disjunct(f"{name}_else")
-        statements.require(draft, holds.iff(premise))
+        with at(name):
+            statements.require(draft, holds.iff(premise), margin)
         return holds
-    if isinstance(premise, Expression) and isinstance(node := premise.node, Var):
-        variable = draft.variable(node.name)
-        if (variable.kind, variable.lower, variable.upper) in (("binary", 0, 1), ("integer", 0, 1)):
-            premise = premise == 1
-    rows = statements.rows(draft, premise) if isinstance(premise, Constraint | str) else []
-    if len(rows) != 1:
-        raise InputError(
-            f"the premise of {name} must be one comparison, a binary variable or logic on disjuncts"
-        )
-    holds = either.disjunct(f"{name}_then", Constraint(replace(rows[0], name=None)), then)
-    opposites = dict(_opposites(draft, name, rows[0], margin))
-    for side, opposite in opposites.items():
-        either.disjunct(f"{name}_{side if len(opposites) > 1 else 'else'}", opposite)
+    with at(name):
+        row = rules.own_row(draft, premise.row)
+        ways = dict(opposites(draft, row, margin))
+    holds = either.disjunct(f"{name}_then", Constraint(row), then)
+    for side, opposite in ways.items():
+        either.disjunct(f"{name}_{side if len(ways) > 1 else 'else'}", Constraint(opposite))
     return holds
-
-
-def _opposites(
-    draft: Draft, name: str, row: Row, margin: float | None
-) -> Iterator[tuple[str, Constraint]]:
-    """Yield the ways in which ``row`` can fail, each as a constraint that is not strict."""
-    left, right = Expression(row.left), Expression(row.right)
-    variable = draft.variable(row.left.name) if isinstance(row.left, Var) else None
-    level = row.right.value if isinstance(row.right, Number) else None
-    below: Any
-    above: Any
-    if margin is not None:
-        below, above = (right - margin, right + margin) if margin else (right, right)
-    elif level is not None and variable and variable.values:
-        below = max((v for v in variable.values if v < level), default=level - 1 - abs(level))
-        above = min((v for v in variable.values if v > level), default=level + 1 + abs(level))
-    elif level is not None and _is_whole(draft, row.left):
-        below, above = math.ceil(level) - 1, math.floor(level) + 1
-    elif _is_whole(draft, row.difference):
-        below, above = right - 1, right + 1
-    else:
-        raise InputError(
-            f"{name}: the opposite of {Constraint(row)} is a strict inequality, which a solver"
-            " cannot hold. Give margin=, the least distance at which the premise counts as false"
-        )
-    has_below, has_above = row.sense != "<=", row.sense != ">="
-    if row.sense == "==" and variable and level is not None:  # one side may be out of bounds
-        has_below = level > variable.lower
-        has_above = level < variable.upper or not has_below
-    if has_below:
-        yield "below", left <= below
-    if has_above:
-        yield "above", left >= above
-
-
-def _is_whole(draft: Draft, node: Node) -> bool:
-    """Whether an expression is sure to be a whole number."""
-    if isinstance(node, Number):
-        return node.value.is_integer()
-    if isinstance(node, Var):
-        variable = draft.variable(node.name)
-        return variable.kind != "continuous" and all(v.is_integer() for v in variable.values)
-    if isinstance(node, Call) and node.function in ("floor", "ceil"):
-        return True
-    closed = (isinstance(node, Chain) and "/" not in node.ops) or (
-        isinstance(node, Call) and node.function in ("neg", "abs", "min", "max")
-    )
-    return closed and all(_is_whole(draft, arg) for arg in node.args)
 
 
 def _expressions(draft: Draft, value: Any) -> Grid:

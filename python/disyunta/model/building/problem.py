@@ -5,6 +5,7 @@ import os
 from disyunta.errors import InputError
 from disyunta.model.building import statements
 from disyunta.model.building.declaring import Declarations
+from disyunta.model.building.margins import checked_margin
 from disyunta.model.building.operations import Named
 from disyunta.model.building.overview import problem_html
 from disyunta.model.building.patterns import CommonDisjunctions
@@ -56,9 +57,14 @@ class Problem(Declarations, CommonDisjunctions):
         """Add a disjunction; fill it with the ``disjunct`` method of the result."""
         return Alternatives(self._draft, name)
 
-    def require(self, *conditions: Conditions, name: str | None = None) -> None:
-        """Add logic that every selection of disjuncts must satisfy; ``name`` is as above."""
-        statements.require(self._draft, _under(name, conditions))
+    def require(
+        self, *conditions: Conditions, name: str | None = None, margin: float | None = None
+    ) -> None:
+        """Add logic on disjuncts, binary variables and comparisons.
+
+        A comparison that the logic may need to be false takes ``margin``, as in ``if_then``.
+        """
+        statements.require(self._draft, _under(name, conditions), checked_margin(margin))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a problem file that loads as this same problem."""

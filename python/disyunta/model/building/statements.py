@@ -1,12 +1,14 @@
 """What users state, as objects, text or functions, into the trees of a draft."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from disyunta.errors import InputError, at
+from disyunta.errors import InputError, at, warn
+from disyunta.model.building import rules
 from disyunta.model.building.arrays import as_grid
 from disyunta.model.building.labels import Grid
 from disyunta.model.building.operations import (
@@ -19,18 +21,22 @@ from disyunta.model.building.operations import (
 )
 from disyunta.model.building.operators import Array, Condition, Constraint, Expression
 from disyunta.model.building.tables import is_table
-from disyunta.model.trees.draft import Draft, rule_name
+from disyunta.model.trees.draft import Draft, checked_name, rule_name
 from disyunta.model.trees.logic_parser import parse_logic
 from disyunta.model.trees.naming import Dimension, NamedArray, split_name, storable
 from disyunta.model.trees.parser import parse_expression, parse_rows
 from disyunta.model.trees.printer import function_name
-from disyunta.model.trees.tree import ZERO, External, Node, Row, Var
+from disyunta.model.trees.tree import ONE, ZERO, External, Node, Number, Row, Var
 from disyunta.support.text import clipped
 
 Function = Callable[[dict[str, float]], float]
-ExpressionLike = Expression | float | str | Function
-Constraints = Constraint | Named | str | Function | Iterable["Constraints"]
-Conditions = Condition | Named | str | Iterable["Conditions"]
+ExpressionLike = Expression | Condition | float | str | Function
+Constraints = (
+    Constraint | Condition | Array | bool | Named | str | Function | Iterable["Constraints"]
+)
+Conditions = (
+    Condition | Constraint | Expression | Array | bool | Named | str | Iterable["Conditions"]
+)
 Place = tuple[Any, ...]
 _Reader = Callable[[Draft, str], object]
 
@@ -49,8 +55,17 @@ class Alternatives:
         """Add a disjunct, and return it for use in logic."""
         draft = self._draft
         with draft.all_or_nothing():
-            own = rows(draft, constraints)
-            return Condition(draft.add_disjunct(self._name, name, own, expression(draft, cost)))
+            name = checked_name("a disjunct", name)
+            own, conditions = _stated(
+                draft, constraints[0] if len(constraints) == 1 else constraints, name
+            )
+            draft.add_disjunct(self._name, name, own, expression(draft, cost))
+            try:
+                require(draft, conditions)
+            except BaseException:
+                draft.disjunctions[self._name].pop()
+                raise
+        return Condition(name)
 
     def __eq__(self, other: object) -> bool:
         return self._name == other if isinstance(other, str) else self is other
@@ -80,53 +95,82 @@ def expression(draft: Draft, value: object) -> Node:
                 " with .sum()"
             )
         value = elements[0]
-    return draft.own(as_node(value))
+    with draft.all_or_nothing():
+        return rules.own(draft, as_node(value))
 
 
 def constrain(draft: Draft, constraints: object) -> None:
-    """Add general constraints."""
+    """Add general constraints, and any logic among them."""
     with draft.all_or_nothing():
-        draft.constraints += rows(draft, constraints)
+        found, conditions = _stated(draft, constraints, None)
+        draft.constraints += found
+        require(draft, conditions)
 
 
-def require(draft: Draft, conditions: object) -> None:
+def require(draft: Draft, conditions: object, margin: float | None = None) -> None:
     """Add logic."""
     with draft.all_or_nothing():
-        for name, each in _entries(draft, conditions, _logic_of):
-            with at(name):
-                draft.add_logic(as_proposition(each), name)
+        for name, place, each in _entries(draft, conditions, _logic_of):
+            with at(name or _where(place)):
+                rules.require(draft, as_proposition(each), name, margin)
 
 
-def rows(draft: Draft, constraints: object) -> list[Row]:
-    """Return the rows of constraints."""
-    found = []
-    for name, each in _entries(draft, constraints, _constraints_of):
-        with at(name):
+def _stated(draft: Draft, items: object, owner: str | None) -> tuple[list[Row], list[Any]]:
+    """Return the rows among the constraints of the disjunct ``owner``, if any, and the logic."""
+    found, conditions = [], []
+    for name, place, each in _entries(draft, items, _constraints_of):
+        if isinstance(each, Condition):
+            conditions.append(each if owner is None else Condition(owner).implies(each))
+            conditions[-1] = Named(name, conditions[-1]) if name else conditions[-1]
+            continue
+        with at(where := name or _where(place)):
             row = _row(draft, each)
-            found.append(draft.own_row(Row(row.left, row.sense, row.right, name) if name else row))
-    return found
+            holds = row if isinstance(row, bool) else rules.verdict(row)
+            if holds is False or (holds is None and _compares_falsely(row)):
+                _tell_of_failure(each, where, owner, is_kept=holds is None)
+            if holds is not None:  # one with a name keeps its place, for the array that it is in
+                row = Row(ZERO, "<=", ONE) if holds else Row(ONE, "<=", ZERO)
+            if isinstance(row, Row) and (name or not holds):
+                found.append(rules.own_row(draft, replace(row, name=name) if name else row))
+    return found, conditions
+
+
+def _compares_falsely(row: Any) -> bool:
+    is_constant = type(row.left) is Number and type(row.right) is Number
+    return is_constant and not rules.compare(row.left.value, row.sense, row.right.value)
+
+
+def _tell_of_failure(given: object, where: str | None, owner: str | None, is_kept: bool) -> None:
+    """Name a constraint that can never hold. A disjunct that has one is just never selected."""
+    text = f"{clipped(repr(given), 80)} can never hold"
+    if not isinstance(given, Constraint):
+        text = "a comparison of numbers, with no variable, is false; is a sum of no terms in it?"
+    if owner is None and not is_kept:
+        raise InputError(text)
+    places = [owner and f"the disjunct {owner!r} cannot be selected", where]
+    warn(": ".join([*filter(None, places), text]))
+
+
+def _where(place: Place) -> str | None:
+    return f"at [{', '.join(map(repr, place))}]" if place else None
 
 
 def spelt_out(draft: Draft, constraints: object) -> object:
     """Return an array that has a name as the array of its members, each under its own."""
     if not (isinstance(constraints, Named) and isinstance(array := constraints.items, Array)):
         return constraints
-    members = [Named(*pair) for pair in _entries(draft, constraints, _constraints_of)]
+    members = [Named(name, each) for name, _, each in _entries(draft, constraints, _constraints_of)]
     return Grid(np.fromiter(members, object).reshape(array.shape), array.grid.axes)
 
 
-def _row(draft: Draft, given: object) -> Row:
+def _row(draft: Draft, given: object) -> Row | bool:
     if isinstance(given, Constraint):
         return given.row
+    if isinstance(given, bool | np.bool_):
+        return bool(given)
     if callable(given):
         return Row(expression(draft, given), "<=", ZERO)
-    shown = clipped(repr(given), 80)
-    if shown.removeprefix("np.").rstrip("_") in ("True", "False"):
-        raise InputError(
-            f"{shown} is not a constraint: numbers were compared, with no variable, as"
-            " in a sum of no terms"
-        )
-    raise InputError(f"{shown} is not a constraint; compare with <=, >= or ==")
+    raise InputError(f"{clipped(repr(given), 80)} is not a constraint; compare with <=, >= or ==")
 
 
 def _constraints_of(draft: Draft, text: str) -> object:
@@ -138,11 +182,13 @@ def _logic_of(draft: Draft, text: str) -> object:
     return Condition(parse_logic(text, draft.owners))
 
 
-def _entries(draft: Draft, items: object, read: _Reader) -> Iterator[tuple[str | None, object]]:
-    """Yield each element of a collection, with its name if it has one."""
-    for _, each in _placed(draft, items, read, ()):
+def _entries(
+    draft: Draft, items: object, read: _Reader
+) -> Iterator[tuple[str | None, Place, object]]:
+    """Yield each element of a collection, after its name if it has one, and its place."""
+    for place, each in _placed(draft, items, read, ()):
         if not isinstance(each, Named):
-            yield None, each
+            yield None, place, each
             continue
         name = rule_name(each.name)
         with at(name):
@@ -151,11 +197,11 @@ def _entries(draft: Draft, items: object, read: _Reader) -> Iterator[tuple[str |
         if any(isinstance(member, Named) for member in members):
             raise InputError(f"a part of {name!r} has a name of its own; keep one of the two")
         if places == [()]:
-            yield name, members[0]
+            yield name, (), members[0]
             continue
         array = NamedArray(name, _dimensions(each.items, places))
         draft.add_named_array(array, of_rows=not any(isinstance(m, Condition) for m in members))
-        yield from zip(array.members, members, strict=True)
+        yield from zip(array.members, places, members, strict=True)
 
 
 def _placed(draft: Draft, items: Any, read: _Reader, place: Place) -> Iterator[tuple[Place, Any]]:

@@ -1,5 +1,6 @@
 """``result[...]``: the value of a part of a problem in an answer. Parts are found by name."""
 
+import math
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -8,15 +9,25 @@ import numpy as np
 
 from disyunta.errors import InputError, NotFound, suggestion
 from disyunta.model.building.arrays import as_grid
-from disyunta.model.building.operators import Array, Condition, Expression
+from disyunta.model.building.operations import as_proposition
+from disyunta.model.building.operators import Array, Condition, Constraint, Expression
+from disyunta.model.building.rules import compare
 from disyunta.model.building.statements import Alternatives
 from disyunta.model.building.tables import as_table, is_table, is_xarray
 from disyunta.model.code.numpy_code import compile_expression
-from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.frozen import TOLERANCE, Model
 from disyunta.model.trees.logic import FALSE, TRUE, truth
 from disyunta.model.trees.parser import parse_expression
 from disyunta.model.trees.tokens import is_name, standard_name
-from disyunta.model.trees.tree import Node, Number, Proposition, Var, variables_in
+from disyunta.model.trees.tree import (
+    Comparison,
+    Node,
+    Number,
+    Proposition,
+    Var,
+    substituted,
+    variables_in,
+)
 from disyunta.support.text import clipped
 
 
@@ -34,8 +45,8 @@ class Answer(NamedTuple):
             raise NotFound(f"the result has no point to read; its status is {self.status}")
         if isinstance(key, Expression):
             return self._value(key.node)
-        if isinstance(key, Condition):
-            return self._holds(key.proposition)
+        if isinstance(key, Condition | Constraint):
+            return self._holds(as_proposition(key))
         if isinstance(key, Alternatives):
             return _entry("disjunction", self.selected, key._name)
         if isinstance(key, str):
@@ -68,6 +79,7 @@ class Answer(NamedTuple):
         return as_table(self.read(grid.values), grid.dimensions)
 
     def _value(self, node: Node) -> float:
+        node = substituted(node, lambda each: Number(float(self._holds(each.proposition))))
         if isinstance(node, Var):
             return _entry("variable", self.x, node.name)
         columns = {name: column for column, name in enumerate(variables_in(node))}
@@ -79,6 +91,10 @@ class Answer(NamedTuple):
         return bool(truth(proposition, lambda n: TRUE if self._is_selected(n) else FALSE) == TRUE)
 
     def _is_selected(self, name: str) -> bool:
+        if isinstance(name, Comparison):
+            left, right = self._value(name.row.left), self._value(name.row.right)
+            is_near = math.isclose(left, right, rel_tol=TOLERANCE)
+            return is_near or compare(left, name.row.sense, right)
         if self.model is None:
             return name in self.selected.values()
         disjunction, _ = _entry("disjunct", self.model.places, name)

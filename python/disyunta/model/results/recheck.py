@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.model.results.measuring import Magnitudes, Measurer
+from disyunta.model.trees.frozen import TOLERANCE as TOLERANCE
 from disyunta.model.trees.frozen import Model, Variable
 from disyunta.model.trees.logic import broken_rules
 from disyunta.model.trees.naming import with_name
@@ -15,7 +16,6 @@ from disyunta.model.trees.printer import expression_text, row_text
 from disyunta.model.trees.tree import Row
 from disyunta.support.text import clipped
 
-TOLERANCE = 1e-6
 _CANCELLED = 1e-2  # the least size of a constraint whose terms cancel, as a share of the largest
 _CONSTANT = 1e3  # its greatest size, as a multiple of its constant, which must not be swallowed
 _PRECISION = 1e-4  # but no solver is asked for more than 1e-10 of a term

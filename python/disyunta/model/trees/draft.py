@@ -1,19 +1,37 @@
 """A model that is being put together, from a file or from Python, and the checks on each part."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Self, TypeVar
+from datetime import date
+from numbers import Real
+from typing import Any, Self, TypeVar, cast
 
 from disyunta.errors import InputError, nearest, warn
 from disyunta.model.trees.frozen import Disjunct, Disjunction, Model, Variable
-from disyunta.model.trees.naming import NamedArray
+from disyunta.model.trees.naming import NamedArray, label_text
 from disyunta.model.trees.tokens import is_name, standard_name
-from disyunta.model.trees.tree import MAX_DEPTH, PI, Node, Number, Proposition, Row, Var
+from disyunta.model.trees.tree import (
+    MAX_DEPTH,
+    ONE,
+    PI,
+    ZERO,
+    Chain,
+    Gap,
+    Indicator,
+    Node,
+    Number,
+    Proposition,
+    Row,
+    Var,
+    chain,
+    substituted,
+)
 from disyunta.model.trees.variables import bounded, discrete
 from disyunta.support import checks
 from disyunta.support.text import counted
 
 _MAX_WARNINGS = 5
+_StandIn = Callable[[Indicator], Node] | None
 _Tree = TypeVar("_Tree", bound=Node | Proposition)
 
 
@@ -35,6 +53,10 @@ class Draft:
         self.named_arrays: list[NamedArray] = []
         self.rule_names: dict[str, None] = {}
         """The names that constraints, logic and arrays of them have taken."""
+        self.indicators: dict[str, Var] = {}
+        """By disjunct, the binary variable that is 1 where it is selected."""
+        self.mirrors: dict[str, str] = {}
+        """By binary variable, the disjunct that is selected where it is 1."""
         self.reviewed = 0
         """How many of the disjunctions ``review`` has seen."""
 
@@ -134,23 +156,29 @@ class Draft:
             raise InputError(f"{name!r} belongs to another problem")
         return self.variables[name]
 
-    def own_row(self, row: Row) -> Row:
+    def own_row(self, row: Row, stand_in: _StandIn = None) -> Row:
         """Return ``row``, once its sides are checked and its name is taken."""
         if row.name:
             self._take(row.name)
-        self.own(row.left)
-        self.own(row.right)
-        return row
+        left, right = self.own(row.left, stand_in), self.own(row.right, stand_in)
+        is_same = left is row.left and right is row.right
+        return row if is_same else Row(left, row.sense, right, row.name)
 
-    def own(self, root: _Tree) -> _Tree:
-        """Return the tree ``root``, once sure that it is shallow and all its names are ours."""
-        symbols = self.symbols
+    def own(self, root: _Tree, stand_in: _StandIn = None) -> _Tree:
+        """Return the tree ``root``, once sure that it is shallow and all its names are ours.
+
+        ``stand_in`` gives what takes the place of an Indicator.
+        """
+        symbols, depth, has_indicators = self.symbols, 0, False
         level: Sequence[Any] = (root,)
-        for _ in range(MAX_DEPTH + 1):
+        while level:
+            check_depth(depth)
             below: list[Any] = []
             for node in level:
                 kind = type(node)
-                if kind is Var or kind is Number:
+                if kind is Chain:
+                    below += node.args
+                elif kind is Var or kind is Number:
                     name = node.name
                     if (
                         name
@@ -158,14 +186,21 @@ class Draft:
                         and node not in (symbols.get(name), PI)
                     ):
                         raise InputError(f"{name!r} belongs to another problem")
+                elif kind is Indicator:
+                    has_indicators = True
+                elif kind is Gap:
+                    raise InputError(
+                        f"{node.place}a number in an expression must be a finite number, not"
+                        f" {node.name}; leave it out with a mask, or with numpy.where"
+                    )
                 elif not isinstance(node, str):
                     below += node.args
                 elif node not in self.owners:
                     raise InputError(f"the disjunct {node!r} belongs to another problem")
-            if not below:
-                return root
-            level = below
-        raise InputError(f"nested more than {MAX_DEPTH} levels deep, which is the limit")
+            level, depth = below, depth + 1
+        if has_indicators and stand_in:
+            return self.own(cast(_Tree, substituted(cast(Node, root), stand_in)))
+        return root
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
@@ -196,12 +231,24 @@ class Draft:
             *self.objective,
             tuple(self.variables.values()),
             tuple(self.constraints),
-            tuple(Disjunction(name, tuple(each)) for name, each in self.disjunctions.items()),
+            tuple(Disjunction(name, self._tied(each)) for name, each in self.disjunctions.items()),
             tuple(self.logic),
             tuple((name, n.value) for name, n in self.symbols.items() if isinstance(n, Number)),
             tuple(self.logic_names),
             tuple(sorted(self.named_arrays, key=lambda array: array.name)),
         )
+
+    def _tied(self, disjuncts: list[Disjunct]) -> tuple[Disjunct, ...]:
+        """Return a disjunction's disjuncts, with the rows that set their indicators."""
+        flags = {d.name: self.indicators[d.name] for d in disjuncts if d.name in self.indicators}
+
+        def tied(disjunct: Disjunct) -> Disjunct:
+            rows = [Row(flags[disjunct.name], "==", ONE)] if disjunct.name in flags else []
+            if others := tuple(flag for name, flag in flags.items() if name != disjunct.name):
+                rows.append(Row(chain("+" * (len(others) - 1), others), "==", ZERO))
+            return disjunct._replace(rows=(*disjunct.rows, *rows))
+
+        return tuple(map(tied, disjuncts) if flags else disjuncts)
 
     def review(self, source: str) -> None:
         """Warn, once, of disjunctions with one disjunct, which is what a mistyped name makes."""
@@ -224,8 +271,16 @@ class Draft:
             warn(f"{source}: {counted(len(lone), 'more disjunction')} with one disjunct")
 
 
+def check_depth(depth: int) -> None:
+    """Refuse a node that is nested too deeply."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"nested more than {MAX_DEPTH} levels deep, which is the limit")
+
+
 def checked_name(what: str, name: object) -> str:
-    """Return the name of ``what``, in its standard spelling."""
+    """Return the name of ``what``, in its standard spelling. Data may give a number for one."""
+    if isinstance(name, Real | date | tuple) and not isinstance(name, bool):
+        name = label_text(name)
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"the name of {what} must be some text, not {name!r}")
     return standard_name(name)

@@ -12,6 +12,8 @@ from disyunta.model.trees.tokens import standard_name
 from disyunta.model.trees.tree import External, Node, Proposition, Row
 
 DEFAULT_DECIMALS = 4
+TOLERANCE = 1e-6
+"""The share of its size by which a constraint may be off."""
 KINDS = ("continuous", "integer", "binary", "discrete")
 
 
@@ -24,6 +26,10 @@ class Variable(NamedTuple):
     upper: float
     decimals: int = DEFAULT_DECIMALS
     values: tuple[float, ...] = ()
+
+    @property
+    def is_binary(self) -> bool:
+        return self.kind in ("binary", "integer") and (self.lower, self.upper) == (0, 1)
 
 
 class Disjunct(NamedTuple):

@@ -1,7 +1,17 @@
 """Trees back into the text of a problem file. Parsing the text gives the same tree."""
 
 from disyunta.model.trees.tokens import KEYWORDS, is_name
-from disyunta.model.trees.tree import COUNTING, Call, Chain, Node, Number, Proposition, Row, Var
+from disyunta.model.trees.tree import (
+    COUNTING,
+    Call,
+    Chain,
+    Comparison,
+    Node,
+    Number,
+    Proposition,
+    Row,
+    Var,
+)
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _LOGIC_BINDING = {"implies": 0, "iff": 0, "or": 1, "xor": 2, "and": 3, "not": 4}
@@ -54,11 +64,13 @@ def is_bare(disjunct: str) -> bool:
 
 def logic_text(proposition: Proposition, binding: int = 0) -> str:
     """Return ``proposition`` as text, in brackets if it binds less tightly than ``binding``."""
+    if isinstance(proposition, Comparison):
+        return f"({proposition})"
     if isinstance(proposition, str):
         return proposition if is_bare(proposition) else f"`{proposition.replace('`', '``')}`"
     op, args = proposition.op, proposition.args
     if op in COUNTING:
-        return f"{op}({proposition.count}, {', '.join([logic_text(arg) for arg in args])})"
+        return f"{op}({', '.join([str(proposition.count), *map(logic_text, args)])})"
     own = _LOGIC_BINDING[op]
     parts = [logic_text(arg, own + 1) for arg in args]
     text = f"not {parts[0]}" if op == "not" else f" {_ARROWS.get(op, op)} ".join(parts)

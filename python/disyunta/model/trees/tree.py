@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 MAX_DEPTH = 128
@@ -64,7 +64,7 @@ class External:
 
 
 Node = Number | Var | Chain | Call | External
-ZERO = Number(0.0)
+ZERO, ONE = Number(0.0), Number(1.0)
 PI = Number(math.pi, "pi")
 
 
@@ -99,6 +99,30 @@ class Logic:
 
 
 Proposition = Logic | str
+
+
+# These three stand in trees only until the trees are stated in a problem.
+
+
+@dataclass(frozen=True, slots=True)
+class Gap(Number):
+    """A NaN or an infinity from data, which a mask may yet take out, and its ``place`` there."""
+
+    place: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Indicator(Var):
+    """1 where a proposition holds, and 0 where it does not."""
+
+    proposition: Proposition
+
+
+class Comparison(str):
+    """A row in logic, under its text. That of a bare variable, ``is_binary``, is ``== 1``."""
+
+    row: Row
+    is_binary: bool
 
 
 def chain(ops: str, args: tuple[Node, ...]) -> Node:
@@ -136,6 +160,14 @@ def walk(root: Node | Proposition) -> Iterator[tuple[Node | Proposition, int]]:
         yield node, depth
         if not isinstance(node, Number | Var | str):
             stack.extend([(arg, depth + 1) for arg in node.args])
+
+
+def substituted(node: Node, value: Callable[[Indicator], Node]) -> Node:
+    """Return an expression with a ``value`` in place of each Indicator."""
+    if isinstance(node, Number | Var):
+        return value(node) if isinstance(node, Indicator) else node
+    args = tuple(substituted(arg, value) for arg in node.args)
+    return chain(node.ops, args) if isinstance(node, Chain) else replace(node, args=args)
 
 
 def variables_in(root: Node) -> set[str]:

@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from disyunta.errors import InputError
+from disyunta.model.trees.folding import Truth, joined, negation
 from disyunta.model.trees.frozen import Disjunct, Disjunction
 from disyunta.model.trees.names import Names
 from disyunta.model.trees.tokens import KEYWORDS
 from disyunta.model.trees.tree import COUNTING, ZERO, Node, Proposition, Row
 from disyunta.pyomo.reading.algebra import ONE, total
-from disyunta.pyomo.reading.logic import Truth, joined, negation
 from disyunta.pyomo.reading.tightening import Conjunction
 
 NEVER = Row(ONE, "<=", ZERO)

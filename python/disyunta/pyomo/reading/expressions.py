@@ -13,13 +13,13 @@ from pyomo.common.numeric_types import native_logical_types, native_types
 from pyomo.core.expr import logical_expr, numeric_expr
 
 from disyunta.errors import InputError
+from disyunta.model.trees.folding import Truth, counted, joined, negation
 from disyunta.model.trees.tree import MAX_DEPTH, UNARY_FUNCTIONS, ZERO, Node, Number, Row, Var, walk
 from disyunta.pyomo.reading import algebra
 from disyunta.pyomo.reading.algebra import HYPERBOLIC
 from disyunta.pyomo.reading.algebra import ONE as ONE
 from disyunta.pyomo.reading.comparisons import Comparison, add_comparison
 from disyunta.pyomo.reading.disjunctions import Disjunctions, FlatDisjunct, Scope
-from disyunta.pyomo.reading.logic import Truth, counted, joined, negation
 from disyunta.pyomo.reading.variables import Variables
 from disyunta.pyomo.recursion import Recursive, run
 

@@ -9,13 +9,13 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from disyunta.errors import InputError
+from disyunta.model.trees.folding import Truth, joined
 from disyunta.model.trees.frozen import Variable
 from disyunta.model.trees.names import Names
 from disyunta.model.trees.tree import ZERO, Node, Number, Row, Var
 from disyunta.pyomo.reading.algebra import ONE
 from disyunta.pyomo.reading.components import everywhere, named_in_errors
 from disyunta.pyomo.reading.disjunctions import Disjunctions, Scope, associates, fixed_value
-from disyunta.pyomo.reading.logic import Truth, joined
 
 
 class Variables:

@@ -1,4 +1,4 @@
-"""Logic in which a fixed Boolean may stand, with the constants worked out."""
+"""Logic in which true or false may stand, with the constants worked out."""
 
 from collections.abc import Sequence
 
