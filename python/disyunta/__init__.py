@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from disyunta.model.results.result import Result
     from disyunta.octave_random import OctaveRandom
     from disyunta.solver.api import solve
+    from disyunta_crossval.compare.api import assert_same, compare
     from disyunta_crossval.verify.api import assert_identical, verify
 
 __all__ = [
@@ -33,6 +34,8 @@ __all__ = [
     "Problem",
     "Result",
     "assert_identical",
+    "assert_same",
+    "compare",
     "from_pyomo",
     "load",
     "run",
@@ -49,6 +52,8 @@ _HOMES = {
     "Problem": "disyunta.model.building.problem",
     "Result": "disyunta.model.results.result",
     "assert_identical": "disyunta_crossval.verify.api",
+    "assert_same": "disyunta_crossval.compare.api",
+    "compare": "disyunta_crossval.compare.api",
     "from_pyomo": "disyunta.interop",
     "load": "disyunta.model.building.loading",
     "run": "disyunta.engines.run",

@@ -18,11 +18,16 @@ class Keyed:
         return getattr(self, key)
 
 
+def is_close(ulps: int | None) -> bool:
+    """Whether a number of ulps is small enough to mean anything."""
+    return ulps is not None and ulps <= _ULPS_THAT_HELP
+
+
 def distance_text(ulps: int | None, values: Iterable[Any]) -> str:
-    """Say how far apart two values are: in ulps, unless those are too many to mean anything."""
+    """Say how far apart two values are: in ulps, if they are close."""
     if ulps is None:
         return ""
-    if ulps <= _ULPS_THAT_HELP:
+    if is_close(ulps):
         return counted(ulps, "ulp")
     first, second = values
     return f"{abs(first - second):.3g}"

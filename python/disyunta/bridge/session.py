@@ -23,6 +23,7 @@ _START_SECONDS = 120.0
 _FLAGS = ("--norc", "--no-history", "--no-window-system")
 _open: set["Session"] = set()
 _idle: list["Session"] = []
+_cleanups: list[Callable[[], object]] = []
 
 
 class Session:
@@ -191,11 +192,13 @@ def close_all() -> None:
 
 
 @contextlib.contextmanager
-def closing_on_sigterm() -> Iterator[None]:
+def closing_on_sigterm(*cleanups: Callable[[], object]) -> Iterator[None]:
     """Clean up before a SIGTERM ends the process. Elsewhere, the host does so just after."""
 
     def terminate(number: int, _: object) -> None:
         close_all()
+        for cleanup in _cleanups[::-1]:
+            cleanup()
         print("disyunta: terminated; Octave was stopped", file=sys.stderr, flush=True)
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
@@ -205,9 +208,12 @@ def closing_on_sigterm() -> Iterator[None]:
 
     if on_main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
         signal.signal(signal.SIGTERM, terminate)
+    _cleanups.extend(cleanups)
     try:
         yield
     finally:
+        for cleanup in cleanups:
+            _cleanups.remove(cleanup)
         if on_main_thread() and signal.getsignal(signal.SIGTERM) is terminate:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

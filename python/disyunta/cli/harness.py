@@ -49,14 +49,16 @@ def _check_outputs(given: argparse.Namespace, inputs: Iterable[str | None]) -> N
             taken.add(os.path.realpath(path))
 
 
-def folded(lines: list[tuple[str, str]], indent: str = "") -> str:
-    """Return labelled lines, folding those too long for the screen. A command stays whole."""
+def folded(
+    lines: list[tuple[str, str]], indent: str = "", whole: Iterable[str] = ("replay",)
+) -> str:
+    """Return labelled lines, folded to the screen. Commands and code stay ``whole``."""
     margin = len(indent) + max(len(label) for label, _ in lines) + 2
     room = max(shutil.get_terminal_size((100, 24)).columns - margin, 40)
     rows = []
     for label, text in lines:
         parts = [output.printable(text)]
-        if len(parts[0]) > room and label != "replay" and set(text) - set("01?^… "):
+        if len(parts[0]) > room and label not in whole and set(text) - set("01?^… "):
             parts = textwrap.wrap(parts[0], room, break_long_words=False, break_on_hyphens=False)
         rows += [(label, parts[0]), *(("", part) for part in parts[1:])]
     return output.table(rows, indent=indent)

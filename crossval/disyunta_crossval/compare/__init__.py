@@ -1,0 +1,1 @@
+"""``compare``: any Octave program against its Python translation. See docs/compare.md."""

@@ -1,0 +1,1 @@
+"""The Octave side: reading its source, making it report, and running it."""
