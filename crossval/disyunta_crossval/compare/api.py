@@ -14,7 +14,9 @@ import numpy as np
 from disyunta.bridge.session import closing_on_sigterm
 from disyunta.errors import DisyuntaError, EngineError, InputError
 from disyunta.support import checks
+from disyunta.support.storage import check_writable
 from disyunta.support.version import __version__
+from disyunta_crossval.compare import recording
 from disyunta_crossval.compare.arguments import Arguments, read_arguments
 from disyunta_crossval.compare.findings import Findings, spot_text
 from disyunta_crossval.compare.matching.agreement import Tolerance
@@ -53,6 +55,8 @@ def compare(
     path: Iterable[PathLike] = (),
     seed: int = 1,
     timeout: float = TIMEOUT,
+    record: PathLike | None = None,
+    against: PathLike | None = None,
 ) -> Comparison:
     """Run an Octave program and its Python translation, and find the first value that differs.
 
@@ -62,6 +66,7 @@ def compare(
     apart, or ``atol + rtol * abs(octave)``. ``path`` lists further folders of the user's code.
 
     ``seed`` starts Octave's generators, and ``timeout`` is the seconds that each program may take.
+    ``record`` saves the Octave side, and ``against`` takes it from such a file, with no Octave.
     """
     started = time.perf_counter()
     tolerance = Tolerance(
@@ -70,12 +75,26 @@ def compare(
     seed = checks.whole("seed", seed, 0, checks.MAX_SEED)
     if checks.real("timeout", timeout) <= 0:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    if record is not None and against is not None:
+        raise InputError("record and against do not go together; give one")
     folders = [_found(each, "") for each in _listed(path)]
     python_main = _found(python_file, ".py")
+    if record is not None:
+        check_writable(record)
+        if Path(record).suffix in (".m", ".py"):
+            raise InputError(
+                f"the recording {record} could replace a program; give it another name"
+            )
     folder = tempfile.TemporaryDirectory(prefix="disyunta-", ignore_cleanup_errors=True)
     with closing_on_sigterm(folder.cleanup), folder as name:
         scratch = Path(name).resolve()
-        outline, changed = octave_side.read_program(_found(octave_file, ".m"), folders)
+        recorded = None if against is None else recording.load(against, scratch)
+        if recorded:
+            outline = recorded.run.outline
+            if octave_file is not None:
+                _check_unchanged(recorded, _found(octave_file, ".m"))
+        else:
+            outline, changed = octave_side.read_program(_found(octave_file, ".m"), folders)
         entry = outline.functions[outline.entry]
         arguments = read_arguments(args, octave_side.parameters(outline), entry.is_script)
         called = "" if entry.is_script else entry.name
@@ -83,9 +102,16 @@ def compare(
         pairing = Pairing(
             (outline, program.outline), dict(pair or {}), set(_listed(ignore)), program.clocks
         )
-        run = run_octave(outline, changed, folders, arguments, seed, timeout, scratch)
+        if recorded:
+            if not arguments and recorded.arguments is None:
+                raise InputError(f"{against} could not hold the arguments; give them again")
+            run, arguments = recorded.run, arguments or recorded.arguments or []
+        else:
+            run = run_octave(outline, changed, folders, arguments, seed, timeout, scratch)
         if run.failure and run.failure.is_syntax:
             raise _error("Octave", outline, run.failure)
+        if record is not None and not run.failure:
+            recording.save(record, run, arguments)
         wanted = {
             number
             for number, place in pairing.places[PYTHON].items()
@@ -176,6 +202,14 @@ def _conclude(
         versions=versions | {"numpy": np.__version__, "octave": run.version},
         seconds=time.perf_counter() - started,
     )
+
+
+def _check_unchanged(recorded: recording.Recording, main: Path) -> None:
+    if changed := recorded.changed_files(main):
+        raise InputError(
+            f"the recording is not of today's {', '.join(changed)}; record again, or leave out the"
+            " Octave file to check against the old run"
+        )
 
 
 def _error(side: str, outline: Outline, failure: Failure) -> DisyuntaError:

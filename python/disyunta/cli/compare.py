@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, metavar=metavar, help=text, **how)  # type: ignore[arg-type]
 
     many = {"action": "append", "default": []}
-    add("octave", "FILE.m", "the Octave function or script", nargs="?")
+    add("octave", "FILE.m", "the Octave function or script; optional with --against", nargs="?")
     add("python", "FILE.py", "its translation")
     add("--arg", "[NAME=]VALUE", "an argument of both: 3, '[1 2; 3 4]' or text; repeatable", **many)
     add("--args", "FILE.mat", "take the arguments from a MAT file")
@@ -36,14 +36,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=TIMEOUT,
     )
+    add("--record", "FILE", "save the Octave side")
+    add("--against", "FILE", "check the Python against a recording, with no Octave")
     harness.add_outputs(parser)
 
 
 def execute(given: argparse.Namespace) -> int:
-    with harness.running(given, [given.octave, given.python, given.args]):
+    with harness.running(given, [given.octave, given.python, given.args, given.against]):
         if given.arg and given.args:
             raise InputError("--arg and --args do not go together; give one")
-        if not given.octave:
+        if not (given.octave or given.against):
             raise InputError("give the Octave file and then the Python file")
         report = compare(
             given.octave,
@@ -58,6 +60,8 @@ def execute(given: argparse.Namespace) -> int:
             path=given.path,
             seed=given.seed,
             timeout=given.timeout,
+            record=given.record,
+            against=given.against,
         )
     if given.junit:
         write_file(given.junit, junit_xml("compare", report.suites()))

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+from collections.abc import Iterator
+from typing import IO
 
 from disyunta.errors import InputError
 
@@ -19,14 +21,20 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 
 def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace ``path`` whole or not at all. Text is written as UTF-8."""
+    with drafted(path) as stream:
+        stream.write(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+@contextlib.contextmanager
+def drafted(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """The same for what is written bit by bit."""
     check_writable(path)
-    data = content.encode(errors="replace") if isinstance(content, str) else content
     target = os.path.realpath(path)
     in_place = os.path.exists(path) and not os.path.isfile(path)  # a pipe or a device
     draft = os.fspath(path) if in_place else f"{target}.{os.getpid()}.part"
     try:
         with open(draft, "wb") as stream:
-            stream.write(data)
+            yield stream
         if not in_place:
             os.replace(draft, target)
     except OSError as error:
