@@ -10,7 +10,7 @@ FLAGS ?=
 # Where test-debian-13 keeps its system between runs.
 DEBIAN_ROOT ?= /var/cache/disyunta-debian-13
 
-.PHONY: verify test lint power fuzz bench bench-solve bench-exact bench-gdplib
+.PHONY: verify test lint power fuzz bench bench-compare bench-solve bench-exact bench-gdplib
 .PHONY: bench-large bench-job-shops bench-broad bench-modelling
 .PHONY: test-debian-13 octave-package lock system system-with-git
 
@@ -35,6 +35,8 @@ lint: $(VENV)/.has-dev
 power: $(VENV)/.has-dev
 	$(BIN)/python -m tests.crossval.power
 	$(BIN)/python -m tests.crossval.bias
+	$(BIN)/python -m tests.compare.power
+	ALL_SLIPS=1 $(BIN)/python -m pytest -q tests/compare/test_pairs.py
 
 fuzz: $(VENV)/.has-dev
 	RANDOM_PROBLEMS=2000 $(BIN)/python -m pytest -q --timeout 0 tests/crossval/test_random.py
@@ -44,6 +46,10 @@ fuzz: $(VENV)/.has-dev
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m compileall -q python
 	$(BIN)/python -m benchmarks.engines $(FLAGS)
+
+bench-compare: $(VENV)/.has-bench
+	$(BIN)/python -m compileall -q python crossval
+	$(BIN)/python -m benchmarks.compare $(FLAGS)
 
 bench-solve: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.solve "$(PROBLEMS)" $(FLAGS)

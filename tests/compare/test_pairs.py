@@ -1,0 +1,71 @@
+"""Right translations in several styles pass, and each slip planted in one is named."""
+
+import os
+import random
+
+import pytest
+
+import disyunta
+from tests.compare.pairs import PAIRS, with_slip, write
+from tests.compare.power import outcomes
+
+SLIPS = [(name, slip) for name, pair in PAIRS.items() for slip in pair["slips"]]
+# All of them with ``make power``.
+SAMPLE = SLIPS if os.environ.get("ALL_SLIPS") else random.Random(1).sample(SLIPS, 12)
+
+
+@pytest.fixture(scope="module")
+def compared(tmp_path_factory):
+    """Compare a pair once, and return the report, its folder's files before, and the folder."""
+    done = {}
+
+    def compare(name):
+        if name not in done:
+            pair, folder = PAIRS[name], tmp_path_factory.mktemp(name)
+            files = write(folder / "code", pair["files"], pair.get("is_windows"))
+            before = contents(folder / "code")
+            report = disyunta.compare(*files, pair.get("args", ()), record=folder / "octave.zip")
+            done[name] = report, before, folder
+        return done[name]
+
+    return compare
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_a_right_translation_is_identical_and_its_folder_untouched(name, compared):
+    report, before, folder = compared(name)
+    assert report.verdict == "identical", str(report)
+    assert set(PAIRS[name]["indices"]) <= set(report.indices)
+    assert contents(folder / "code") == before
+
+
+@pytest.mark.parametrize(
+    ("name", "slip"), SAMPLE, ids=[f"{name}-{slip['change'][1]}" for name, slip in SAMPLE]
+)
+def test_a_slip_is_named(name, slip, compared, tmp_path):
+    _, python = write(tmp_path, with_slip(PAIRS[name]["files"], *slip["change"]))
+    report = disyunta.compare(None, python, against=compared(name)[2] / "octave.zip")
+    assert report.verdict == "differs"
+    assert report.first_difference.variable == slip["variable"], str(report)
+    assert slip.get("note", "") in report.first_difference.note
+
+
+def test_the_report_says_what_was_left_out_and_stood_in_for(compared):
+    values, swarm, script = (compared(name)[0] for name in ("values", "swarm", "script"))
+    assert {each.variable for each in values.not_compared} == {"square", "point.handle"}
+    assert swarm.stood_in == {"rand": 49, "randn": 1}
+    assert any("cell for cell" in note for note in swarm.notes)
+    assert any("did nothing: figure, hold, plot, title" in note for note in script.notes)
+    assert any("20 passes in Octave and 21 in Python" in note for note in script.notes)
+
+
+def test_a_sample_of_mutants_is_placed(compared, tmp_path):
+    folder = compared("genetic")[2]
+    files = folder / "octave.zip", folder / "code" / "genetic.py"
+    found = list(outcomes(*files, tmp_path, lambda every: random.Random(2).sample(every, 6)))
+    assert [each for each in found if each[1] not in ("same", "named")] == []
+    assert any(outcome == "named" for _, outcome, _ in found)
