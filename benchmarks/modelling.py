@@ -1,7 +1,7 @@
-"""The time to build a large model from arrays, beside Pyomo's.
+"""The time to build a large model from arrays, beside Pyomo's, and to load it, beside tomllib's.
 
 The model minimises ``c @ x`` subject to ``A @ x <= b``, with 10 coefficients for each variable.
-Each build runs in a fresh process, and its processor time includes a last collection of garbage.
+Each step runs in a fresh process, and its processor time includes a last collection of garbage.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import gc
 import statistics
 import tempfile
 import time
+import tomllib
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
@@ -95,6 +96,23 @@ def build_seconds(build: Callable[[Data], Any], variables: int) -> float:
     return timed(lambda: build(given))[0]
 
 
+def save_seconds(file: Path, variables: int) -> float:
+    problem = from_arrays(data(variables))
+    seconds, _ = timed(lambda: problem.save(file))
+    assert load(file) == problem
+    return seconds
+
+
+def parse(file: Path) -> Any:
+    return tomllib.loads(file.read_text(encoding="utf-8"))
+
+
+def read_seconds(read: Callable[[Path], Any], file: Path) -> float:
+    gc.collect()
+    gc.freeze()
+    return timed(lambda: read(file))[0]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--variables", type=int, default=100_000)
@@ -103,10 +121,19 @@ def main() -> None:
     sizes = (given.variables // 10, given.variables)
     builds = {"Pyomo, `quicksum`": in_pyomo, "arrays": from_arrays, "loops and `sum`": from_loops}
     seconds: dict[tuple[str, int], list[float]] = {(k, n): [] for k in builds for n in sizes}
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+    reading: dict[Callable[[Path], Any], list[float]] = {parse: [], load: []}
+    with (
+        ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        file = Path(folder, "large.toml")
+        saving = pool.submit(save_seconds, file, given.variables).result()
+        megabytes = file.stat().st_size / 1e6
         for _ in range(given.rounds):
             for (name, size), times in seconds.items():
                 times.append(pool.submit(build_seconds, builds[name], size).result())
+            for read, times in reading.items():
+                times.append(pool.submit(read_seconds, read, file).result())
     median = {key: statistics.median(times) for key, times in seconds.items()}
     peer = median[next(iter(builds)), sizes[1]]
     print(f"| built with | {sizes[0]:,} variables | {sizes[1]:,} variables | times Pyomo's |")
@@ -115,15 +142,13 @@ def main() -> None:
         small, large = (median[name, size] for size in sizes)
         print(f"| {name} | {small:.2f} s | {large:.2f} s | {large / peer:.2f} |")
 
-    problem = from_arrays(data(given.variables))
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "large.toml")
-        saving, _ = timed(lambda: problem.save(file))
-        loading, loaded = timed(lambda: load(file))
-        megabytes = file.stat().st_size / 1e6
-    assert loaded == problem
-    print(f"\nThe larger model's file of {megabytes:.0f} MB", end=" ")
-    print(f"saves in {saving:.1f} s and loads in {loading:.1f} s.")
+    parsing, loading = (statistics.median(times) for times in reading.values())
+    allowed = 1.5 * parsing + median["arrays", sizes[1]]
+    print(f"\nThe larger model's file of {megabytes:.0f} MB saves in {saving:.1f} s.\n")
+    print("| read with | time | times the target, 1.5 × `tomllib` + building from arrays |")
+    print("|---|---|---|")
+    print(f"| `tomllib` alone | {parsing:.2f} s | |")
+    print(f"| `load` | {loading:.2f} s | {loading / allowed:.2f} |")
 
 
 if __name__ == "__main__":

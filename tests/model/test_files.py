@@ -138,3 +138,9 @@ def test_a_saved_problem_loads_as_itself(source, tmp_path):
     problem.save(tmp_path / "copy.toml")
     copy = disyunta.load(tmp_path / "copy.toml")
     assert (copy, copy.reference) == (problem, problem.reference)
+
+
+@pytest.mark.parametrize("quotes", ['"""', "'''"])
+def test_a_long_line_inside_a_text_is_left_as_it_is(quotes):
+    name = f'a\n"{"b" * 200}"\n'
+    assert loads(CLEAN.replace('"plant"', quotes + name + quotes)).name == name

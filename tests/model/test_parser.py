@@ -198,3 +198,22 @@ def test_logic_binds_from_not_to_arrows():
 def test_logic_refusals(text, message):
     with pytest.raises(InputError, match=message):
         parse_logic(text, DISJUNCTS)
+
+
+WORDS = st.sampled_from(
+    [*SYMBOLS, "2", "-0", "+.5", "1e-3", "-1.5e+300", "1e999", "e", "1_0", "inf"]
+)
+
+
+@settings(max_examples=300)
+@given(WORDS, st.lists(st.tuples(st.sampled_from(["*", "*", " + ", " - ", " <= "]), WORDS)))
+def test_the_quick_way_for_linear_sums_gives_what_the_grammar_gives(first, others):
+    def outcome(parse, text):
+        try:
+            return repr(parse(text, SYMBOLS))
+        except InputError:
+            return None
+
+    text = first + "".join(map("".join, others))
+    for parse in (parse_rows, parse_expression):
+        assert outcome(parse, text) == outcome(parse, text.replace(" ", "\t") + "\t")

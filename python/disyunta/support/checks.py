@@ -13,6 +13,8 @@ MAX_SEED = 2**32 - 1
 
 def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """Return ``value`` as an int, if it is a whole number in the range."""
+    if type(value) is int and least <= value <= most:
+        return value
     refuse_time(name, value)
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if is_whole and not isinstance(value, bool):

@@ -66,7 +66,7 @@ _strict = refusal("a strict < or > is not allowed: use <= or >=, or disyunta.mat
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": lambda a, b: chain("+", (a, b)),
     "subtract": lambda a, b: chain("-", (a, b)),
-    "multiply": lambda a, b: (chain if type(a) is Chain else Chain)("*", (a, b)),
+    "multiply": lambda a, b: chain("*", (a, b)) if type(a) is Chain else Chain("*", (a, b)),
     "divide": lambda a, b: chain("/", (a, b)),
     "power": call("power"),
     "float_power": call("power"),

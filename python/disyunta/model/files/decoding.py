@@ -24,6 +24,7 @@ _TYPOGRAPHY = r"""(?x)
   | (?P<space> [^\S\n] )
   | (?P<word> [\w\u0300-\u036f-]++ )
 """
+_LONG_ITEM = re.compile(r"""\n *"([^"'\\\n]{100,}+)\"""")
 
 
 def decode(data: bytes, source: str) -> str:
@@ -62,7 +63,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     """Parse TOML. If it is not valid as it stands, mend the typography and try again."""
     try:
         try:
-            return tomllib.loads(text)
+            return tomllib.loads(_with_literal_strings(text))
         except tomllib.TOMLDecodeError:
             text = re.sub(_TYPOGRAPHY, _plain, text)
             return tomllib.loads(text)
@@ -72,6 +73,13 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError("its lists or tables are nested too deeply") from None
     except ValueError:
         raise InputError("it holds a whole number with too many digits") from None
+
+
+def _with_literal_strings(text: str) -> str:
+    """Put the long items of lists in single quotes, which tomllib reads ten times as fast."""
+    if '"""' in text or "'''" in text:  # a line might be inside a string
+        return text
+    return _LONG_ITEM.sub(lambda item: f"\n'{item[1]}'", text)
 
 
 def _plain(match: re.Match[str]) -> str:

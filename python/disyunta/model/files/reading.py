@@ -146,7 +146,8 @@ def _constraints(draft: Draft, fields: dict[str, Any]) -> list[Row]:
                     draft.add_named_array(array := NamedArray(name, (Dimension(len(rows)),)))
                     names = array.members
                 rows = [replace(row, name=own) for row, own in zip(rows, names, strict=True)]
-            constraints += map(draft.own_row, rows)
+            # What the parser gives is our own, and is too deep only through brackets.
+            constraints += map(draft.own_row, rows) if name or "(" in rule else rows
     return constraints
 
 

@@ -8,14 +8,17 @@ atom    = number | name | function "(" sum ("," sum)* ")" | "(" sum ")"
 """
 
 import math
+import re
 from collections.abc import Mapping
+from itertools import repeat
 from typing import NoReturn
 
 from disyunta.errors import suggestion
 from disyunta.model.trees.tokens import Token, Tokens
-from disyunta.model.trees.tree import FUNCTIONS, PI, Call, Node, Number, Row, chain, negate
+from disyunta.model.trees.tree import FUNCTIONS, PI, Call, Chain, Node, Number, Row, chain, negate
 
 _SENSES = ("<=", ">=", "==")
+_NUMBERS = re.compile("[-+.e0-9]*+")
 _FUNCTION_MENDS = {"ln": "log", "pow": "a^b", "power": "a^b", "fabs": "abs", "sen": "sin"}
 _SIGN_CAUSES = {
     "<": "a strict < is not allowed; write <=",
@@ -36,6 +39,8 @@ _SIGN_CAUSES = {
 
 def parse_expression(text: str, symbols: Mapping[str, Node]) -> Node:
     """Parse an expression whose names are the keys of ``symbols``."""
+    if (node := _linear(text, symbols)) is not None:
+        return node
     parser = _Parser(text, symbols)
     node = parser.sum()
     parser.finish()
@@ -44,6 +49,10 @@ def parse_expression(text: str, symbols: Mapping[str, Node]) -> Node:
 
 def parse_rows(text: str, symbols: Mapping[str, Node]) -> list[Row]:
     """Parse a comparison; ``a <= b <= c`` gives two rows."""
+    if (at := text.find("= ")) > 1 and (spaced := text[at - 2 : at + 1]) in (" <=", " >=", " =="):
+        one, other = _linear(text[: at - 2], symbols), _linear(text[at + 2 :], symbols)
+        if one is not None and other is not None:
+            return [Row(one, spaced[1:], other)]
     parser = _Parser(text, symbols)
     tokens = parser.tokens
     rows: list[Row] = []
@@ -59,6 +68,36 @@ def parse_rows(text: str, symbols: Mapping[str, Node]) -> list[Row]:
     if not rows:
         tokens.fail("a constraint needs a comparison: <=, >= or ==")
     return rows
+
+
+def _linear(text: str, symbols: Mapping[str, Node]) -> Node | None:
+    """Parse a sum of multiples as it is saved, which is most of a large file; or return None.
+
+    It gives the tree that the grammar gives, many times as fast.
+    """
+    words = text.replace("*", " * ").split(" ")
+    signs, operands = "".join(words[1::2]), words[::2]
+    if len(words) % 2 == 0 or not {"+", "-", "*"}.issuperset(words[1::2]):
+        return None
+    if "*" not in signs:
+        terms = _operands(operands, symbols)
+        return chain(signs, tuple(terms)) if terms else None
+    if len(signs) % 2 == 0 or signs[::2].strip("*") or "*" in signs[1::2]:
+        return None
+    left, right = _operands(operands[::2], symbols), _operands(operands[1::2], symbols)
+    products = map(Chain, repeat("*"), zip(left, right, strict=True))
+    return chain(signs[1::2], tuple(products)) if left and right else None
+
+
+def _operands(words: list[str], symbols: Mapping[str, Node]) -> list[Node]:
+    """Return the trees of words that are all names or all finite numbers, and otherwise none."""
+    try:
+        if not _NUMBERS.fullmatch("".join(words)):
+            return list(map(symbols.__getitem__, words))
+        values = list(map(float, words))
+    except (KeyError, ValueError):
+        return []
+    return list(map(Number, values)) if all(map(math.isfinite, values)) else []
 
 
 class _Parser:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar, dataclass_transform
 
 MAX_DEPTH = 128
 UNARY_FUNCTIONS = (
@@ -17,9 +17,16 @@ UNARY_FUNCTIONS = (
 )  # fmt: skip
 FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max")
 COUNTING = ("exactly", "atmost", "atleast")
+_Class = TypeVar("_Class")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass_transform(frozen_default=True)
+def _immutable(cls: type[_Class]) -> type[_Class]:
+    """Make a dataclass that mypy keeps frozen. Python's own guard doubles the time to build one."""
+    return dataclass(slots=True, unsafe_hash=True)(cls)
+
+
+@_immutable
 class Number:
     """A finite constant. A parameter, or ``pi``, keeps its name for printing."""
 
@@ -27,14 +34,14 @@ class Number:
     name: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class Var:
     """A variable, by name."""
 
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class Chain:
     """``args[0] ops[0] args[1] ops[1] …``, where ``ops`` is all of ``+-`` or all of ``*/``."""
 
@@ -46,7 +53,7 @@ class Chain:
         return self.ops[0] in "+-"
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class Call:
     """One of FUNCTIONS, ``neg`` (one argument) or ``power`` (two)."""
 
@@ -54,7 +61,7 @@ class Call:
     args: tuple[Node, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class External:
     """A user's Python function of ``args``: floats, or arrays over a batch if ``vectorized``."""
 
@@ -68,7 +75,7 @@ ZERO, ONE = Number(0.0), Number(1.0)
 PI = Number(math.pi, "pi")
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class Row:
     """``left sense right``, where ``sense`` is ``<=``, ``>=`` or ``==``."""
 
@@ -85,7 +92,7 @@ class Row:
         return chain("-", (self.left, self.right))
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class Logic:
     """A connective over propositions; a plain string is a disjunct's name.
 
@@ -104,14 +111,14 @@ Proposition = Logic | str
 # These three stand in trees only until the trees are stated in a problem.
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class Gap(Number):
     """A NaN or an infinity from data, which a mask may yet take out, and its ``place`` there."""
 
     place: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@_immutable
 class Indicator(Var):
     """1 where a proposition holds, and 0 where it does not."""
 
