@@ -56,7 +56,7 @@ def for_xarray(grid: Grid) -> Grid:
         raise AttributeError("variable")
     like = Grid(np.broadcast_to(0, table.shape), table_axes(table))  # type: ignore[union-attr]
     what = "to the right of a DataArray, which should stand last, the array"
-    return Grid.plain(fitted(what, grid, like))
+    return Grid.plain(fitted(what, grid, like).values)
 
 
 def _is_in(frame: FrameType, package: str) -> bool:

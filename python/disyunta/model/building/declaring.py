@@ -95,15 +95,14 @@ class Declarations:
                 )
             return Expression(draft.add_variables([make(name, *bounds.values())])[0])
         like = declared(name, shape, index)
-        columns = [
-            fitted(f"the {side} bound of {name}", as_grid(bound), like)
-            for side, bound in bounds.items()
-        ]
-        lists = [
-            (c.astype(float) if c.dtype.kind in "biu" else c).ravel().tolist() for c in columns
-        ]
+        names, columns = like.element_names(name), []
+        for side, bound in bounds.items():
+            values, _ = like = fitted(f"the {side} bound of {name}", as_grid(bound), like)
+            columns.append(
+                (values.astype(float) if values.dtype.kind in "biu" else values).ravel().tolist()
+            )
         with in_bulk():
-            nodes = draft.add_variables(list(map(make, like.element_names(name), *lists)))
+            nodes = draft.add_variables(list(map(make, names, *columns)))
         grid = Grid(np.fromiter(nodes, object).reshape(like.values.shape), like.axes)
         if like.axes:
             draft.arrays[name] = grid

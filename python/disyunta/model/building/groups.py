@@ -135,7 +135,7 @@ def _keys(line: Grid, by: Any) -> tuple[object, list[Any]]:
             return name, [given.values[groups.positions[label]] for label in own]
     if given.values.shape != line.values.shape and not groups:
         raise InputError(f"groupby needs a group for each of {line.values.size} elements")
-    return name, fitted("the list of groups", given, line).tolist()
+    return name, fitted("the list of groups", given, line).values.tolist()
 
 
 def _level(axis: Axis, by: str | int) -> int:

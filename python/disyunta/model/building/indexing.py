@@ -18,9 +18,12 @@ from disyunta.model.building.tables import is_collection, is_table, listed, plai
 
 def select(grid: Grid, key: Any) -> Any:
     """Return the element that ``key`` picks, or the Grid of the elements."""
-    if _is_pattern(grid, key):
-        if any(map(_is_everything, key)) or key not in grid.axes[0].shown.positions:  # type: ignore[union-attr]
-            return _matching(grid, key)
+    labels = grid.axes[0].shown
+    if labels and len(grid.axes) == 1 and type(key) is str and key in labels.positions:
+        return grid.values[labels.positions[key]]
+    if labels and len(grid.axes) == 1 and _is_pattern(labels, key):
+        if not all(map(_is_label, key)) or key not in labels.positions:
+            return _matching(grid, labels, key)
         key = (key,)
     if not any(axis.views for axis in grid.axes) and not is_table(key):
         found = grid.values[key]
@@ -32,25 +35,22 @@ def select(grid: Grid, key: Any) -> Any:
     return Grid(found, axes) if len(axes) == found.ndim else Grid.moved(found, grid.axes)
 
 
-def _is_pattern(grid: Grid, key: Any) -> bool:
+def _is_pattern(labels: Labels, key: Any) -> bool:
     """Whether ``key`` has a part for each part of the tuples that label the only axis."""
-    labels = grid.axes[0].shown
-    if len(grid.axes) > 1 or not labels or not isinstance(key, tuple) or not labels.levels:
+    if not isinstance(key, tuple) or not labels.levels:
         return False
     return len(key) == len(labels.levels) and not any(part is None or part is ... for part in key)
 
 
-def _matching(grid: Grid, key: tuple[Any, ...]) -> Any:
+def _matching(grid: Grid, labels: Labels, key: tuple[Any, ...]) -> Any:
     """Return the elements whose labels have the given parts, labelled by their other parts."""
-    ((labels, _, names, _),) = grid.axes
-    assert labels
-    free = []
+    names, free = grid.axes[0].names, []
     found: Any = range(len(labels.items))
     for level, (part, known) in enumerate(zip(key, labels.levels, strict=True)):
         if _is_everything(part):
             free.append(level)
             continue
-        if isinstance(part, slice) or not isinstance(part, Hashable):
+        if not _is_label(part):
             raise InputError("each part of a tuple is picked by one value, or by :")
         meant = _meant(part, known)
         if isinstance(meant, list):
@@ -68,6 +68,10 @@ def _matching(grid: Grid, key: tuple[Any, ...]) -> Any:
     kept = [names[level] for level in free] if len(names) == len(key) else ()
     axis = Axis.of([rest(labels.items[i]) for i in found], Kind.DECLARED, kept)
     return Grid(grid.values[list(found)], (axis,))
+
+
+def _is_label(part: object) -> bool:
+    return isinstance(part, Hashable) and not isinstance(part, slice)
 
 
 def _is_everything(part: object) -> bool:
@@ -92,7 +96,7 @@ def _resolved(grid: Grid, key: tuple[Any, ...]) -> tuple[tuple[Any, ...], Axes]:
             left.append(_sliced(*waiting.pop(0), part))
         else:
             taken = [waiting.pop(0) for _ in range(max(1, _mask_rank(part)))]
-            part, axis = _masked(taken, part) if _mask_rank(part) else _picked(*taken[0], part)
+            part, axis = _masked(taken, part) if _mask_rank(part) else _picked(taken[0][0], part)
             if axis is not None:
                 lists.append(len(left))
                 left.append(axis)
@@ -144,12 +148,8 @@ def _masked(taken: list[tuple[Axis, int]], part: Any) -> tuple[Any, Axis]:
     mask = np.asarray(part, dtype=bool)
     if is_table(part):
         like = Grid(np.broadcast_to(0, shape), axes)
-        given = Grid(mask, table_axes(part))
-        mask = (
-            fitted("the mask", given, like) if 1 not in mask.shape or mask.shape == shape else mask
-        )
-        pairs = zip(axes, given.axes, strict=True)
-        axes = tuple(ours if ours.views else theirs.hidden() for ours, theirs in pairs)
+        values, axes = fitted("the mask", Grid(mask, table_axes(part)), like)
+        mask = values if values.size == mask.size else mask
     if mask.shape != shape:
         raise IndexError(f"a mask of the shape {mask.shape} does not fit {shape}")
     axis = axes[0] if len(axes) == 1 else zipped(axes, product)
@@ -157,10 +157,14 @@ def _masked(taken: list[tuple[Axis, int]], part: Any) -> tuple[Any, Axis]:
     return mask, axis.part(kept) if axis else Grid.moved(mask, axes).axes[0]
 
 
-def _picked(axis: Axis, size: int, part: Any) -> tuple[Any, Axis | None]:
+def _picked(axis: Axis, part: Any) -> tuple[Any, Axis | None]:
     """Return the position of one label, or those of several with their axis."""
     labels = axis.shown
-    if not is_collection(part) or isinstance(part, tuple) or getattr(part, "ndim", 1) == 0:
+    if (
+        not is_collection(part)
+        or (labels and isinstance(part, tuple))
+        or getattr(part, "ndim", 1) == 0
+    ):
         meant = _meant(part, labels.positions) if labels else part
         if not isinstance(meant, list):
             return _position(labels, meant), None
@@ -172,8 +176,8 @@ def _picked(axis: Axis, size: int, part: Any) -> tuple[Any, Axis | None]:
     positions = np.asarray(_positions(labels, keys), dtype=np.intp)
     if positions.ndim != 1:
         return positions, Grid.moved(positions, [axis]).axes[0]
-    by_label = (labels and keys and plain_label(keys[0]) != positions[0]) or _has_integers(labels)
-    picked = axis.part(positions.tolist(), Kind.LIST if by_label else Kind.SLICE)
+    found = positions.tolist()
+    picked = axis.part(found, Kind.SLICE if keys == found else Kind.LIST)
     if is_table(part):  # each element also answers to the line of the table that picked it
         lines = [view for view in table_axes(part)[0].views if view.kind is Kind.DATA]
         picked = picked._replace(views=(*picked.views, *lines))

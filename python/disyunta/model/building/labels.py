@@ -154,6 +154,11 @@ class Grid(NamedTuple):
             for size, axis in zip(self.values.shape, self.axes, strict=True)
         )
 
+    def answering_to(self, axes: Axes) -> Grid:
+        """Return the grid with the labels of the first ``axes``, hidden, where it shows none."""
+        pairs = zip(self.axes, axes, strict=False)
+        return Grid(self.values, tuple(own if own.shown else new.hidden() for own, new in pairs))
+
     def reshaped(self, shape: Any, order: Any = "C") -> Grid:
         """Return the values in another shape. Several axes that become one label it by tuples."""
         values = self.values.reshape(shape, order=order)

@@ -54,18 +54,22 @@ def aligned(
             else:
                 _check_broadcast(axes[place], theirs, 1 in (size, sizes[place]))
                 if sizes[place] == 1:
-                    axes[place], sizes[place] = theirs, size
+                    axes[place] = theirs.hidden() if axes[place].shown else theirs
+                    sizes[place] = size
         arrays[k] = values
     return arrays, tuple(axes)
 
 
-def fitted(what: str, given: Grid, like: Grid) -> NDArray[Any]:
-    """Return the values of ``given``, matched to ``like`` and broadcast to its shape."""
+def fitted(what: str, given: Grid, like: Grid) -> Grid:
+    """Return ``given``, matched to ``like`` and broadcast to its shape.
+
+    Where ``like`` has no labels, the result answers to those given: fit any further data to it.
+    """
     shape = like.values.shape
     if len(given.axes) <= len(shape):
-        (_, values), _ = aligned([like, given])
+        (_, values), axes = aligned([like, given])
         if all(size in (1, wanted) for size, wanted in zip(values.shape, shape, strict=True)):
-            return np.broadcast_to(values, shape)
+            return Grid(np.broadcast_to(values, shape), like.axes).answering_to(axes)
     raise InputError(f"{what} has the shape {given.values.shape}, which does not fit {shape}")
 
 
@@ -151,7 +155,7 @@ def _match(a: Labels, b: Labels, spelt: Labels) -> list[_Match]:
     if Kind.ROWS not in kinds and (doubt == _CLEAR or Kind.DATA in kinds):
         return [_Match(doubt, tuple(spelt.positions[label] for label in a.items), a, b)]
     # Two of our own, as x[::-1] + x, or t[following] - t, which by label would be nothing.
-    by_list = any(each.kind is Kind.LIST and each.is_reordered for each in (a, b))
+    by_list = Kind.ROWS not in kinds and any(v.kind is Kind.LIST and v.is_reordered for v in (a, b))
     is_shift = a.whole is b.whole or (a.whole.items == b.whole.items and not by_list)
     return [_Match(doubt if is_shift else _AMBIGUOUS, None, a, b)]
 
@@ -245,7 +249,11 @@ def _arranged(grid: Grid, widest: Grid) -> Grid:
     is_xarray = any(axis.goes_by == "name" for axis in grid.axes)
     if is_xarray and _fits(there, widest) and all(a.goes_by != "place" for a in widest.axes):
         return there
-    says_nothing = not any(wanted[k] or here.axes[to].views for k, to in moves.items())
+    # A vector may lie along either axis of a matrix that names just one.
+    says_nothing = not any(
+        wanted[k] or names[to] or (widest.axes[k].views and here.axes[to].views)
+        for k, to in moves.items()
+    )
     if not says_nothing and not _goes_by_place([*grid.axes, *widest.axes]):
         _refuse_names(wanted, [axis.name for axis in grid.axes], "axes")
     return here

@@ -1,7 +1,7 @@
 """The methods of ``Problem`` that spell out the commonest disjunctions as ordinary ones."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import combinations, pairwise
 from typing import Any
@@ -61,9 +61,9 @@ class CommonDisjunctions:
     ) -> Any:
         """Make ``constraints`` hold if ``premise`` does; return the disjunct in which it does.
 
-        The premise is a comparison, a binary variable, or logic; or an array of them,
-        for an implication each. A comparison of other than whole or discrete values needs
-        ``margin``: it then either holds, or fails by at least that much.
+        The premise is a comparison, a binary variable or logic; or an array of them, for an
+        implication each. A comparison of other than whole or discrete values needs ``margin``: it
+        then either holds, or fails by at least that much.
         """
         with self._adding(name) as (draft, name):
             return _if_then(draft, name, premise, constraints, margin)
@@ -102,9 +102,8 @@ def _no_overlap(draft: Draft, name: str, sides: Mapping[str, tuple[Any, Any]]) -
     labels = Array(items).index
     spans = {}
     for word, pair in sides.items():
-        starts, lengths = (
-            _fitted(f"an argument of {name}", _expressions(draft, each), items) for each in pair
-        )
+        given = (_expressions(draft, each) for each in pair)
+        (starts, lengths), items = _fitted(f"an argument of {name}", given, items)
         if any(isinstance(length, Number) and length.value < 0 for length in lengths):
             raise InputError(f"a size in {name} is negative")
         begin = list(map(Expression, starts))
@@ -123,8 +122,8 @@ def _no_overlap(draft: Draft, name: str, sides: Mapping[str, tuple[Any, Any]]) -
 def _zero_or_range(draft: Draft, name: str, x: Any, lower: Any, upper: Any, cost: Any) -> Any:
     """Make each of ``x`` 0 or put it in its range; return the disjuncts of the ranges."""
     amounts = _expressions(draft, x)
-    lows, highs = (_fitted(f"a limit of {name}", as_grid(v), amounts) for v in (lower, upper))
-    costs = _fitted(f"the cost of {name}", _expressions(draft, cost), amounts)
+    given = as_grid(lower), as_grid(upper), _expressions(draft, cost)
+    (lows, highs, costs), like = _fitted(f"a limit or the cost of {name}", given, amounts)
     found = []
     for own, node, low, high, price in zip(
         _names(name, amounts), amounts.values.flat, lows, highs, costs, strict=True
@@ -139,7 +138,7 @@ def _zero_or_range(draft: Draft, name: str, x: Any, lower: Any, upper: Any, cost
         either = Alternatives(draft, own)
         either.disjunct(f"{own}_off", amount == 0)
         found.append(either.disjunct(f"{own}_on", within, cost=Expression(price)))
-    return _shaped(found, amounts)
+    return _shaped(found, like)
 
 
 def _may_be_zero(variable: Variable) -> bool:
@@ -151,21 +150,25 @@ def _is_number(value: object) -> bool:
 
 
 def _limit(name: str, value: object) -> Any:
-    return value if isinstance(value, Expression) else checks.real(f"a limit of {name}", value)
+    return (
+        value
+        if isinstance(value, Expression | Condition)
+        else checks.real(f"a limit of {name}", value)
+    )
 
 
 def _piecewise(draft: Draft, name: str, x: Any, breakpoints: Any, values: Any) -> Any:
     """Add a variable for the function of each of ``x``, with a disjunct for each segment."""
     arguments = _expressions(draft, x)
     tables = (_curves(each, arguments) for each in (breakpoints, values))
-    curves = [_fitted(f"a table of {name}", table, arguments) for table in tables]
+    curves, like = _fitted(f"a table of {name}", tables, arguments)
     found = [
         _function(draft, own, Expression(node), *_points(own, xs, ys))
         for own, node, xs, ys in zip(
             _names(name, arguments), arguments.values.flat, *curves, strict=True
         )
     ]
-    return _shaped(found, arguments)
+    return _shaped(found, like)
 
 
 def _curves(given: Any, like: Grid) -> Grid:
@@ -236,7 +239,10 @@ def _if_then(draft: Draft, name: str, premise: Any, then: Sequence[Any], margin:
             " (disyunta.math.array) for an implication each"
         )
     premises = as_grid(premise)
-    shares = [_shared_out(name, statements.spelt_out(draft, c), premises) for c in then]
+    shares = []
+    for constraints in then:
+        share, premises = _shared_out(name, statements.spelt_out(draft, constraints), premises)
+        shares.append(share)
     found = [
         _implication(draft, own, premises.values[k], [each[k] for each in shares], margin)
         for own, k in zip(_names(name, premises), np.ndindex(premises.values.shape), strict=True)
@@ -244,20 +250,20 @@ def _if_then(draft: Draft, name: str, premise: Any, then: Sequence[Any], margin:
     return _shaped(found, premises)
 
 
-def _shared_out(name: str, constraints: Any, premises: Grid) -> Any:
-    """Return ``constraints`` as an array whose first axes are those of the premises."""
-    given, rank = as_grid(constraints), len(premises.axes)
+def _shared_out(name: str, constraints: Any, premises: Grid) -> tuple[Any, Grid]:
+    """Return ``constraints`` with the premises' axes first, and the premises with their labels."""
+    given, shape = as_grid(constraints), premises.values.shape
     if not given.axes:
-        return np.broadcast_to(given.values, premises.values.shape)
-    more = len(given.axes) - rank
-    like = Grid(premises.values[(..., *(None,) * more)], (*premises.axes, *(PLAIN,) * more))
-    values = aligned([like, given])[0][1] if more >= 0 else given.values
-    if values.shape[:rank] != premises.values.shape:
-        raise InputError(
-            f"the premises of {name} have the shape {premises.values.shape}, and the shape of its"
-            f" constraints, {given.values.shape}, must begin with that"
-        )
-    return values
+        return np.broadcast_to(given.values, shape), premises
+    if (more := len(given.axes) - len(shape)) >= 0:
+        like = Grid(premises.values[(..., *(None,) * more)], (*premises.axes, *(PLAIN,) * more))
+        (_, values), axes = aligned([like, given])
+        if values.shape[: len(shape)] == shape:
+            return values, premises.answering_to(axes)
+    raise InputError(
+        f"the premises of {name} have the shape {shape}, and the shape of its constraints,"
+        f" {given.values.shape}, must begin with that"
+    )
 
 
 def _implication(
@@ -300,8 +306,13 @@ def _expressions(draft: Draft, value: Any) -> Grid:
     return grids.as_trees(Grid(grids.each(parsed, values), axes))
 
 
-def _fitted(what: str, given: Grid, like: Grid) -> list[Any]:
-    return fitted(what, given, like).ravel().tolist()
+def _fitted(what: str, given: Iterable[Grid], like: Grid) -> tuple[list[list[Any]], Grid]:
+    """Match data to ``like`` and to each other; return the values, and a grid with all labels."""
+    found = []
+    for each in given:
+        like = fitted(what, each, like)
+        found.append(like.values.ravel().tolist())
+    return found, like
 
 
 def _names(name: str, like: Grid) -> list[str]:

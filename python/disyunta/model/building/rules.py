@@ -5,6 +5,7 @@ in logic becomes a disjunction, and a disjunct in a sum a binary variable. Files
 to know nothing of either.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -53,12 +54,10 @@ def own_row(draft: Draft, row: Row) -> Row:
 
 def verdict(row: Row) -> bool | None:
     """Whether a row with an infinite side always holds or never does; of any other, None."""
-    sides = [side.value if isinstance(side, Gap) else 0.0 for side in (row.left, row.right)]
-    return (
-        compare(sides[0], row.sense, sides[1])
-        if sides[0] < sides[1] or sides[0] > sides[1]
-        else None
-    )
+    if type(row.left) is not Gap and type(row.right) is not Gap:
+        return None
+    left, right = (side.value if type(side) is Gap else 0.0 for side in (row.left, row.right))
+    return None if math.isnan(left - right) else compare(left, row.sense, right)
 
 
 def compare(left: float, sense: str, right: float) -> bool:

@@ -39,7 +39,7 @@ def _pairs(arrays: Mapping[str, Grid], key: Any, value: Any) -> Iterator[tuple[A
         given = as_grid(value)
         if array and (is_labelled or any(axis.shown for axis in array.axes)):
             names = [node.name for node in array.values.flat]
-            values = fitted("it", given, array)
+            values = fitted("it", given, array).values
         else:  # a file keeps no arrays, but the names of elements tell their labels or positions
             axes = (a.hidden() if a.shown and a.shown.kind is Kind.ROWS else a for a in given.axes)
             names, values = Grid(given.values, tuple(axes)).element_names(name), given.values

@@ -62,7 +62,8 @@ class Alternatives:
             )
             draft.add_disjunct(self._name, name, own, expression(draft, cost))
             try:
-                require(draft, conditions)
+                if conditions:
+                    require(draft, conditions)
             except BaseException:
                 draft.disjunctions[self._name].pop()
                 raise
@@ -106,7 +107,8 @@ def constrain(draft: Draft, constraints: object) -> None:
     with draft.all_or_nothing():
         found, conditions = _stated(draft, constraints, None)
         draft.constraints += found
-        require(draft, conditions)
+        if conditions:
+            require(draft, conditions)
 
 
 def require(draft: Draft, conditions: object, margin: float | None = None) -> None:
@@ -122,8 +124,8 @@ def _stated(draft: Draft, items: object, owner: str | None) -> tuple[list[Row], 
     found, conditions = [], []
     for name, place, each in _entries(draft, items, _constraints_of):
         if isinstance(each, Condition):
-            conditions.append(each if owner is None else Condition(owner).implies(each))
-            conditions[-1] = Named(name, conditions[-1]) if name else conditions[-1]
+            rule = each if owner is None else Condition(owner).implies(each)
+            conditions.append(Named(name, rule) if name else rule)
             continue
         with at(where := name or _where(place)):
             row = _row(draft, each)

@@ -205,7 +205,7 @@ class Draft:
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
         """Take back what a statement has added, if it then fails."""
-        parts = [part for part in vars(self).values() if isinstance(part, list | dict)]
+        parts = [part for part in vars(self).values() if type(part) in (list, dict)]
         sizes = list(map(len, parts))
         try:
             yield
