@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError
-from disyunta.model.building import callers, grids
+from disyunta.model.building import grids
 from disyunta.model.building.groups import Groups, reindexed
-from disyunta.model.building.indexing import select
-from disyunta.model.building.labels import PLAIN, Axis, Grid, Kind
-from disyunta.model.building.matching import aligned
+from disyunta.model.building.labels import callers
+from disyunta.model.building.labels.axes import PLAIN, Axis, Grid, Kind
+from disyunta.model.building.labels.indexing import select
+from disyunta.model.building.labels.matching import aligned
+from disyunta.model.building.labels.tables import as_table, is_table, listed, table_axes
 from disyunta.model.building.operations import CONNECTIVES, OPERATIONS, Scalar, as_proposition
-from disyunta.model.building.tables import as_table, is_table, listed, table_axes
 from disyunta.model.trees.tree import Node, Proposition, Row
 from disyunta.support import checks
 from disyunta.support.text import clipped

@@ -8,11 +8,11 @@ import numpy as np
 
 from disyunta.errors import InputError
 from disyunta.model.building.arrays import as_grid
-from disyunta.model.building.labels import Grid
-from disyunta.model.building.matching import fitted
+from disyunta.model.building.labels.axes import Grid
+from disyunta.model.building.labels.matching import fitted
+from disyunta.model.building.labels.tables import declared
 from disyunta.model.building.operations import is_array
 from disyunta.model.building.operators import Array, Expression
-from disyunta.model.building.tables import declared
 from disyunta.model.trees import variables
 from disyunta.model.trees.draft import Draft
 from disyunta.model.trees.frozen import DEFAULT_DECIMALS, Variable

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError
-from disyunta.model.building.labels import PLAIN, Grid
-from disyunta.model.building.matching import aligned, check_inner
+from disyunta.model.building.labels.axes import PLAIN, Grid
+from disyunta.model.building.labels.matching import aligned, check_inner
 from disyunta.model.building.operations import OPERATIONS, as_node, gap
 from disyunta.model.trees.tree import ONE, ZERO, Call, Node, Number, chain
 from disyunta.support.garbage import in_bulk

@@ -8,9 +8,9 @@ import numpy as np
 
 from disyunta.errors import InputError, suggestion, warn
 from disyunta.model.building import grids
-from disyunta.model.building.labels import Axis, Grid, Kind, Labels
-from disyunta.model.building.matching import fitted
-from disyunta.model.building.tables import (
+from disyunta.model.building.labels.axes import Axis, Grid, Kind, Labels
+from disyunta.model.building.labels.matching import fitted
+from disyunta.model.building.labels.tables import (
     declared_axis,
     is_collection,
     is_table,

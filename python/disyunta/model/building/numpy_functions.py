@@ -17,10 +17,10 @@ from disyunta.model.building.arrays import (
     connected,
     trees,
 )
-from disyunta.model.building.labels import PLAIN, Axes, Axis, Grid, Kind
-from disyunta.model.building.matching import check_one_order
+from disyunta.model.building.labels.axes import PLAIN, Axes, Axis, Grid, Kind
+from disyunta.model.building.labels.matching import check_one_order
+from disyunta.model.building.labels.tables import is_table, table_axes
 from disyunta.model.building.operations import OPERATIONS, Scalar
-from disyunta.model.building.tables import is_table, table_axes
 from disyunta.model.trees.tree import FUNCTIONS
 
 _REDUCTIONS = {"add": "sum", "multiply": "prod", "minimum": "min", "maximum": "max"}

@@ -11,7 +11,7 @@ import numpy as np
 
 from disyunta.errors import InputError
 from disyunta.model.building.arrays import Shaped, apply, connected
-from disyunta.model.building.labels import Grid
+from disyunta.model.building.labels.axes import Grid
 from disyunta.model.building.numpy_functions import call_function, call_ufunc
 from disyunta.model.building.operations import (
     CONNECTIVES,

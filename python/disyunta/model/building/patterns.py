@@ -11,13 +11,13 @@ import numpy as np
 from disyunta.errors import InputError, at
 from disyunta.model.building import grids, rules, statements
 from disyunta.model.building.arrays import as_grid, trees
-from disyunta.model.building.labels import PLAIN, Axis, Grid, Kind, words
+from disyunta.model.building.labels.axes import PLAIN, Axis, Grid, Kind, words
+from disyunta.model.building.labels.matching import aligned, fitted
+from disyunta.model.building.labels.tables import is_collection, listed
 from disyunta.model.building.margins import checked_margin, opposites
-from disyunta.model.building.matching import aligned, fitted
 from disyunta.model.building.operations import is_array
 from disyunta.model.building.operators import Array, Condition, Constraint, Expression
 from disyunta.model.building.statements import Alternatives, Constraints
-from disyunta.model.building.tables import is_collection, listed
 from disyunta.model.trees import variables
 from disyunta.model.trees.draft import Draft, checked_name
 from disyunta.model.trees.frozen import Variable

@@ -6,10 +6,10 @@ from typing import Any
 from disyunta.errors import at
 from disyunta.model.building.arrays import as_grid
 from disyunta.model.building.grids import is_missing
-from disyunta.model.building.labels import Grid, Kind
-from disyunta.model.building.matching import fitted
+from disyunta.model.building.labels.axes import Grid, Kind
+from disyunta.model.building.labels.matching import fitted
+from disyunta.model.building.labels.tables import is_collection, is_table
 from disyunta.model.building.problem import Problem
-from disyunta.model.building.tables import is_collection, is_table
 from disyunta.model.trees.tokens import standard_name
 
 

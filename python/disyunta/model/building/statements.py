@@ -10,7 +10,8 @@ import numpy as np
 from disyunta.errors import InputError, at, warn
 from disyunta.model.building import rules
 from disyunta.model.building.arrays import as_grid
-from disyunta.model.building.labels import Grid
+from disyunta.model.building.labels.axes import Grid
+from disyunta.model.building.labels.tables import is_table
 from disyunta.model.building.operations import (
     Named,
     Scalar,
@@ -20,7 +21,6 @@ from disyunta.model.building.operations import (
     is_array,
 )
 from disyunta.model.building.operators import Array, Condition, Constraint, Expression
-from disyunta.model.building.tables import is_table
 from disyunta.model.trees.draft import Draft, checked_name, rule_name
 from disyunta.model.trees.logic_parser import parse_logic
 from disyunta.model.trees.naming import Dimension, NamedArray, split_name, storable

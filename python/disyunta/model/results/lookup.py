@@ -9,11 +9,11 @@ import numpy as np
 
 from disyunta.errors import InputError, NotFound, suggestion
 from disyunta.model.building.arrays import as_grid
+from disyunta.model.building.labels.tables import as_table, is_table, is_xarray
 from disyunta.model.building.operations import as_proposition
 from disyunta.model.building.operators import Array, Condition, Constraint, Expression
 from disyunta.model.building.rules import compare
 from disyunta.model.building.statements import Alternatives
-from disyunta.model.building.tables import as_table, is_table, is_xarray
 from disyunta.model.code.numpy_code import compile_expression
 from disyunta.model.trees.frozen import TOLERANCE, Model
 from disyunta.model.trees.logic import FALSE, TRUE, truth

@@ -11,9 +11,15 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import InputError, NotFound, suggestion, warn
-from disyunta.model.building.labels import PLAIN, Axes, Axis, Grid, Kind, Labels, zipped
-from disyunta.model.building.matching import fitted
-from disyunta.model.building.tables import is_collection, is_table, listed, plain_label, table_axes
+from disyunta.model.building.labels.axes import PLAIN, Axes, Axis, Grid, Kind, Labels, zipped
+from disyunta.model.building.labels.matching import fitted
+from disyunta.model.building.labels.tables import (
+    is_collection,
+    is_table,
+    listed,
+    plain_label,
+    table_axes,
+)
 
 
 def select(grid: Grid, key: Any) -> Any:

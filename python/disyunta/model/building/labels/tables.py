@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import EngineError, InputError
-from disyunta.model.building.labels import PLAIN, Axes, Axis, Grid, Kind
+from disyunta.model.building.labels.axes import PLAIN, Axes, Axis, Grid, Kind
 from disyunta.model.trees.naming import Dimension
 from disyunta.support import checks
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disyunta.errors import InputError, warn
-from disyunta.model.building.labels import PLAIN, Axes, Axis, Grid, Kind, Labels
+from disyunta.model.building.labels.axes import PLAIN, Axes, Axis, Grid, Kind, Labels
 
 _BY_POSITION = "or pair them by position with .to_numpy()"
 

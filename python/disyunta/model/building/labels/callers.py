@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import InputError
-from disyunta.model.building.labels import PLAIN, Axis, Grid, Kind
-from disyunta.model.building.matching import aligned, check_inner, check_one_order, fitted
-from disyunta.model.building.tables import index_axis, is_table, is_xarray, table_axes
+from disyunta.model.building.labels.axes import PLAIN, Axis, Grid, Kind
+from disyunta.model.building.labels.matching import aligned, check_inner, check_one_order, fitted
+from disyunta.model.building.labels.tables import index_axis, is_table, is_xarray, table_axes
 
 _MEND = "write x.to_pandas() in place of x, or an operator, as in table * x"
 

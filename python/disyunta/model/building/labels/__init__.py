@@ -1,0 +1,1 @@
+"""Labels: reading them, picking by them, and the one rule by which they are matched."""
