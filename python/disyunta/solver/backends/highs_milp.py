@@ -114,6 +114,10 @@ class _Tree:
         if not len(self.switches):
             solver.cbMipUserSolution.subscribe(self._give_hint)
         status = highs.run(solver, self.channel.seconds_left)
+        if status == highs.UNKNOWN:  # the dual simplex can end so on an infeasible LP
+            solver.clearSolver()
+            solver.setOptionValue("simplex_strategy", 4)
+            status = highs.run(solver, self.channel.seconds_left)
         self.channel.tick(2000 + len(minlp.entries.row))
         if status not in _ENDINGS:
             raise ValueError(f"it ended with {solver.modelStatusToString(status)!r}")
