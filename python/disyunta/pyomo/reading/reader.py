@@ -26,6 +26,7 @@ from disyunta.pyomo.reading.round_trip import with_costs, with_values
 from disyunta.pyomo.reading.sos import add_sos
 from disyunta.pyomo.reading.start import initial_point, initial_selection
 from disyunta.pyomo.reading.tightening import tightened, with_bounds
+from disyunta.pyomo.reading.titles import Titles
 from disyunta.pyomo.reading.variables import Variables
 from disyunta.pyomo.writing.writer import AUXILIARIES
 
@@ -77,6 +78,7 @@ class Translation:
         self._statements: list[tuple[Any, Scope]] = []
         self._objectives: list[Any] = []
         self._left_out: list[Any] = []
+        self._titles = Titles(source.component(AUXILIARIES))
         self.comparisons = self._expressions.comparisons
 
         self._gather(source, None)  # so that every indicator is known before it is used
@@ -97,6 +99,8 @@ class Translation:
             tuple(self._disjunctions.general),
             self._disjunctions.frozen(),
             tuple(self._disjunctions.logic),
+            logic_names=tuple(self._titles.of_logic),
+            arrays=self._titles.arrays(),
         )
 
     def missed_disjuncts(self) -> list[Any]:
@@ -193,10 +197,13 @@ class Translation:
             rows = self._expressions.rows(component.expr, scope)
             # A sum of constants, once worked out, has lost the size that its tolerance depends on.
             if not (all(map(_is_constant, rows)) and Point({}).satisfies(component.expr)):
-                self._disjunctions.constrain(scope, rows)
+                self._disjunctions.constrain(scope, self._titles.rows(component, rows))
         elif component.ctype is pyo.LogicalConstraint:
             truth = self._expressions.proposition(component.expr, scope)
+            before = len(logic := self._disjunctions.logic)
             self._disjunctions.require(truth, scope, component.name)
+            if len(logic) > before:
+                self._titles.rule(component, logic[-1])
         else:
             weighted = sorted(component.get_items(), key=lambda item: pyo.value(item[1]))
             members = [self._expressions.tree(var, scope) for var, _ in weighted]

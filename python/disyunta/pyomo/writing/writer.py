@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
+from itertools import product
 from typing import Any
 
 import pyomo.environ as pyo
@@ -15,7 +17,8 @@ from disyunta.pyomo.writing.expressions import condition, expression, relation
 
 AUXILIARIES = "disyunta_stand_ins"
 """The Suffix that marks each Var that stands in for costs and each Disjunction that stands in for
-a list of values, so that ``from_pyomo`` can give the original back."""
+a list of values, so that ``from_pyomo`` can give the original back. For the same end, it has the
+name of each constraint, which is empty for a list of those without."""
 WIDE = 1e7
 """From this size, an M times a solver's tolerance on whole numbers is no longer small."""
 LARGE_COST = 1e9
@@ -29,6 +32,15 @@ class Export:
         self.block = pyo.ConcreteModel(name=model.name)
         self._names = Names(lambda name: name in (AUXILIARIES, "BigM") or hasattr(self.block, name))
         self._model, self._box = model, box_of(model.variables)
+        self._members = {
+            name: (array, key if len(key) > 1 else key[0])
+            for array in model.arrays
+            for name, key in zip(
+                array.members,
+                product(*(axis.labels or range(axis.size) for axis in array.axes)),
+                strict=True,
+            )
+        }
         self._auxiliaries = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
         self.block.add_component(AUXILIARIES, self._auxiliaries)
 
@@ -36,10 +48,15 @@ class Export:
         self.disjuncts = {d.name: self.add(d.name, gdp.Disjunct()) for d in model.disjuncts}
         self.disjunctions = {each.name: self._disjunction(each) for each in model.disjunctions}
         self.value_lists = [self._value_list(each) for each in model.variables if each.values]
-        self._fill(self.add("constraints", pyo.ConstraintList()), model.constraints)
+        self._fill(self.block, self._names, model.constraints)
         logic = self.add("logic", pyo.LogicalConstraintList())
-        for proposition in model.logic:
-            logic.add(condition(proposition, self.disjuncts))
+        self._auxiliaries.set_value(logic, "", expand=False)
+        for name, proposition in model.rules:
+            rule = condition(proposition, self.disjuncts)
+            if name is None:
+                logic.add(rule)
+            else:
+                self._auxiliaries[self.add(name, pyo.LogicalConstraint(expr=rule))] = name
         costs = [term for each in model.disjunctions for term in self._costs(each)]
         total = sum(costs, expression(model.objective, self.variables))
         sense = pyo.maximize if model.maximize else pyo.minimize
@@ -55,15 +72,33 @@ class Export:
         bounds = [b if math.isfinite(b) else None for b in (variable.lower, variable.upper)]
         return self.add(variable.name, pyo.Var(domain=domain, bounds=tuple(bounds)))
 
-    def _fill(self, constraints: Any, rows: Iterable[Row]) -> None:
+    def _fill(self, block: Any, names: Names, rows: Iterable[Row]) -> None:
+        """Put the rows of a named array in one Constraint, and those without names in a list."""
+        block.add_component(names.take("constraints"), unnamed := pyo.ConstraintList())
+        self._auxiliaries.set_value(unnamed, "", expand=False)
+        made: dict[str, Any] = {}
         for row in rows:
-            constraints.add(relation(row, self.variables))
+            expr = relation(row, self.variables)
+            if row.name is None:
+                unnamed.add(expr)
+                continue
+            array, key = self._members.get(row.name, (None, None))
+            if array is None or key in made.get(array.name, ()):
+                block.add_component(names.take(row.name), own := pyo.Constraint(expr=expr))
+                self._auxiliaries[own] = row.name
+                continue
+            if array.name not in made:
+                made[array.name] = pyo.Constraint(pyo.Any)
+                block.add_component(names.take(array.name), made[array.name])
+                self._auxiliaries.set_value(made[array.name], array, expand=False)
+            made[array.name][key] = expr
+            if key in made[array.name]:  # Pyomo skips one that always holds
+                self._auxiliaries[made[array.name][key]] = row.name
 
     def _disjunction(self, disjunction: Disjunction) -> Any:
         blocks = [self.disjuncts[each.name] for each in disjunction.disjuncts]
         for disjunct, block in zip(disjunction.disjuncts, blocks, strict=True):
-            block.constraints = pyo.ConstraintList()
-            self._fill(block.constraints, disjunct.rows)
+            self._fill(block, Names(partial(_is_taken, block)), disjunct.rows)
         return self.add(disjunction.name, gdp.Disjunction(expr=blocks))
 
     def _value_list(self, variable: Variable) -> Any:
@@ -97,3 +132,7 @@ class Export:
                 expr=total <= cost if self._model.maximize else total >= cost
             )
         return [total]
+
+
+def _is_taken(disjunct: Any, name: str) -> bool:
+    return name in ("cost", "BigM") or hasattr(disjunct, name)
