@@ -15,6 +15,7 @@ from disyunta.support import hooks as _hooks
 from disyunta.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from disyunta.analysis.conflicts import conflict
     from disyunta.engines.run import run
     from disyunta.errors import DisyuntaError, EngineError, InputError
     from disyunta.interop import from_pyomo, to_pyomo
@@ -36,6 +37,7 @@ __all__ = [
     "assert_identical",
     "assert_same",
     "compare",
+    "conflict",
     "from_pyomo",
     "load",
     "run",
@@ -54,6 +56,7 @@ _HOMES = {
     "assert_identical": "disyunta_crossval.verify.api",
     "assert_same": "disyunta_crossval.compare.api",
     "compare": "disyunta_crossval.compare.api",
+    "conflict": "disyunta.analysis.conflicts",
     "from_pyomo": "disyunta.interop",
     "load": "disyunta.model.building.loading",
     "run": "disyunta.engines.run",
@@ -63,6 +66,8 @@ _HOMES = {
 }
 
 _hooks.write_report = lambda *args: import_module("disyunta.reports").write_report(*args)
+_hooks.write_linear = lambda *args: import_module("disyunta.analysis.exporting").write_linear(*args)
+_hooks.price = lambda *args: import_module("disyunta.analysis.prices").price(*args)
 
 
 def __getattr__(name: str) -> Any:

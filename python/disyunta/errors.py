@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable
 from importlib.util import find_spec
 
+ASK_WHY = "disyunta.conflict(problem) or `disyunta conflict PROBLEM` finds the few parts that clash"
+
 
 class DisyuntaError(Exception):
     """An error whose message is meant for the user."""

@@ -16,20 +16,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out",
         "-o",
-        metavar="FILE.m",
-        help="the file to write, which names the function (default: standard output)",
+        metavar="FILE",
+        help="FILE.lp or FILE.mps, or FILE.m, which names the function (default: standard output)",
+    )
+    parser.add_argument(
+        "--method", choices=("bigm", "hull"), help="the form of an LP or MPS file (default: bigm)"
     )
     arguments.add_json(parser)
 
 
 def execute(given: argparse.Namespace) -> int:
-    model = freeze(load(given.problem))
+    problem = load(given.problem)
+    if given.out is not None and given.out.lower().endswith((".lp", ".mps")):
+        problem.save(given.out, method=(method := given.method or "bigm"))
+        if given.json:
+            output.print_json({"file": given.out, "method": method})
+        else:
+            print(f"Wrote {given.out}, in {method} form.")
+        return 0
+    if given.method:
+        raise InputError("--method belongs to an LP or MPS file; add --out FILE.lp or FILE.mps")
+    model = freeze(problem)
     function = function_name_for(model.name)
     if given.out is not None:
         function, extension = os.path.splitext(os.path.basename(given.out))
         if extension != ".m" or not is_function_name(function):
             raise InputError(
                 f"Octave could not call {given.out}; name it like {function_name_for(function)}.m"
+                + ", or end it in .lp or .mps for other solvers" * (extension != ".m")
             )
     code = problem_code(model, function, readable=True)
     if given.out is not None:

@@ -15,13 +15,14 @@ from disyunta.support.version import __version__
 
 _COMMANDS = {
     "solve": "find the best answer to a problem",
+    "conflict": "find the few constraints that make a problem infeasible",
     "run": "run the thesis's genetic algorithm, on either engine",
     "verify": "compare the two engines, or your own code, stage by stage",
     "compare": "find where an Octave program and its Python translation part",
     "starter": "write a folder of adapters, so that verify can check your own stages",
     "explain": "show one generation as the thesis's tables",
     "study": "run a grid of settings over many seeds",
-    "export": "write a problem as an Octave function",
+    "export": "write a problem as an Octave function, or as an LP or MPS file",
 }
 _EXIT_STATUSES = (
     "exit status: 0 done; 1 the two sides differ, or no feasible point; 2 bad input;"

@@ -2,20 +2,18 @@
 
 import argparse
 import json
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 from disyunta.cli import arguments, output
 from disyunta.errors import InputError
 from disyunta.model.building.loading import load
+from disyunta.model.building.problem import freeze
+from disyunta.model.results.result import Result
+from disyunta.model.trees.frozen import Model
 from disyunta.reports import check_report
 from disyunta.solver.api import METHODS, solve
-from disyunta.solver.result import SolveResult
+from disyunta.support.text import clipped
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keep", type=int, default=1, metavar="N", help="give the N best distinct selections")
     add("--jobs", type=int, metavar="N", help="work in N processes at once (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="run the other jobs on this Dask cluster")
+    add("--prices", action="store_true", help="list the binding constraints with their prices")
     arguments.add_json(parser)
     arguments.add_report(parser)
 
@@ -45,26 +44,44 @@ def execute(given: argparse.Namespace) -> int:
     problem = load(given.problem)
     if given.report is not None:
         check_report(given.report, given.problem)
-    with _progress() as show:
-        result = solve(
-            problem,
-            method=given.method,
-            seed=given.seed,
-            time_limit=given.time_limit,
-            target=given.target,
-            gap=given.gap,
-            certify=given.certify,
-            max_evaluations=given.max_evaluations,
-            callback=show,
-            start=None if given.start is None else _read_start(given.start),
-            keep=given.keep,
-            jobs=given.jobs,
-            scheduler=given.scheduler,
-        )
-    output.print_result(result, as_json=given.json)
+    result = solve(
+        problem,
+        method=given.method,
+        seed=given.seed,
+        time_limit=given.time_limit,
+        target=given.target,
+        gap=given.gap,
+        certify=given.certify,
+        max_evaluations=given.max_evaluations,
+        start=None if given.start is None else _read_start(given.start),
+        keep=given.keep,
+        jobs=given.jobs,
+        scheduler=given.scheduler,
+    )
+    if given.prices:
+        _print_with_prices(result, freeze(problem), as_json=given.json)
+    else:
+        output.print_result(result, as_json=given.json)
     if given.report:
         result.report(given.report)
     return 0 if result.feasible else 1
+
+
+def _print_with_prices(result: Result, model: Model, *, as_json: bool) -> None:
+    from disyunta.analysis.prices import MEANING, binding, price_text
+
+    try:
+        prices, _ = binding(result, model)
+    except InputError as error:
+        prices = None
+        output.warn(output.printable(str(error)))
+    if as_json:
+        return output.print_json(result.to_dict() | {"prices": prices})
+    output.print_result(result, as_json=False)
+    if prices is not None:
+        lines = [(clipped(name, 200), price_text(each)) for name, each in prices.items()]
+        table = output.table(lines or [("none binds",)], indent="  ")
+        print(f"\nprices of the binding constraints\n{table}\n\n{MEANING}")
 
 
 def _read_start(path: str) -> Any:
@@ -74,32 +91,3 @@ def _read_start(path: str) -> Any:
         raise InputError(f"cannot read the start {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"the start {path} is not JSON, as --json writes it: {error}") from None
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[SolveResult], None] | None]:
-    """On a terminal, keep one line up to date with the time and the best objective."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    began, done, best = perf_counter(), threading.Event(), ""
-
-    def note(result: SolveResult) -> None:
-        nonlocal best
-        best = f", best {result.objective:.10g}"
-
-    def tick() -> None:
-        line = ""
-        while not done.wait(0.2):
-            line = f"solving: {perf_counter() - began:.1f} s{best} (Ctrl-C stops)".ljust(len(line))
-            print("\r" + line, end="", file=sys.stderr, flush=True)
-        if line:
-            print("\r" + " " * (len(line) + 2) + "\r", end="", file=sys.stderr, flush=True)
-
-    ticker = threading.Thread(target=tick, daemon=True)
-    ticker.start()
-    try:
-        yield note
-    finally:
-        done.set()
-        ticker.join()

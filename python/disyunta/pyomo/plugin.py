@@ -28,6 +28,11 @@ _IDLE = frozenset((
     "keepfiles", "output_fixed_variable_bounds", "save_results", "select", "solver_io",
     "skip_trivial_constraints", "suffixes", "symbolic_solver_labels", "validate", "warmstart_file",
 ))  # fmt: skip
+# What Gurobi, CPLEX, HiGHS, CBC, GLPK, SCIP, GAMS and Pyomo's own interfaces call the relative gap.
+_GAPS = frozenset((
+    "mipgap", "mip_gap", "mip_rel_gap", "mip_tolerances_mipgap", "ratio", "ratiogap", "limits/gap",
+    "optcr", "rel_gap", "relative_gap",
+))  # fmt: skip
 _CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
 _CHECK_SHARE = 0.4
 """The time that checking and loading an answer take, as a share of the time to read the model."""
@@ -58,11 +63,10 @@ class Solver(OptSolver):
         **keywords: Any,
     ) -> Any:
         """Solve ``model`` and return Pyomo's SolverResults. Only a feasible point is loaded."""
-        given = dict(self.options)
-        for each in (options, options_string, keywords):
-            given.update(
-                self._options_string_to_dict(each) if isinstance(each, str) else each or {}
-            )
+        given = {}
+        for each in (self.options, options, options_string, keywords):
+            named = self._options_string_to_dict(each) if isinstance(each, str) else each or {}
+            given.update({"gap" if str(k).lower() in _GAPS else k: v for k, v in named.items()})
         return _solve(model, **{name: given[name] for name in given if name not in _IDLE})
 
 
@@ -95,6 +99,7 @@ def _solve(
             options["time_limit"] = max(limit - (1 + _CHECK_SHARE) * reading, limit / 10)
         if tee or logfile:
             options["callback"] = _logged(options.get("callback"), log)
+        options.setdefault("progress", False)  # Pyomo's solvers are silent without tee
         try:
             result = solve(problem, **options)
         except Contradiction as error:

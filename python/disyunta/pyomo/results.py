@@ -24,8 +24,11 @@ _STOPS = {
 
 
 def standing(result: SolveResult) -> str:
-    """Return the status, with the objective if the point is feasible."""
-    return result.status + (f", objective {result.objective:.10g}" if result.feasible else "")
+    """Return the status, with the objective if the point is feasible, and what is left to prove."""
+    text = result.status + (f", objective {result.objective:.10g}" if result.feasible else "")
+    if result.status == "feasible" and result.gap is not None:
+        text += f", bound {result.bound:.10g}, gap {result.gap:.3g}"
+    return text
 
 
 def solver_results(model: Model, result: SolveResult) -> Any:
@@ -37,6 +40,8 @@ def solver_results(model: Model, result: SolveResult) -> Any:
     solver.status = TerminationCondition.to_solver_status(solver.termination_condition)
     violated = f"; violates {', '.join(result.violations[:3])}" if result.violations else ""
     solver.message = f"{standing(result)} ({result.stopped}, seed {result.seed}){violated}"
+    if result.status == "infeasible":
+        solver.message += "; disyunta.conflict(disyunta.from_pyomo(model)) says why"
     solver.time = result.seconds
     problem.name = model.name
     problem.number_of_objectives = 1

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from disyunta.analysis.prices import MEANING, binding, price_text
 from disyunta.engines.run import TURNED_ROUND
 from disyunta.errors import InputError
 from disyunta.model.files.writing import problem_text
@@ -14,14 +15,17 @@ from disyunta.model.results.result import Origin, Result, RunResult
 from disyunta.model.results.result import facts as result_facts
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.printer import expression_text, number_text
+from disyunta.reports.bounds import bounds_picture
 from disyunta.reports.convergence import Goal, Series, convergence_picture
 from disyunta.reports.drawing import Picture
 from disyunta.reports.page import write_page
 from disyunta.reports.space import Best, Cloud, space_picture
 from disyunta.reports.tables import Table
 from disyunta.study.recording import Recording, record
+from disyunta.support.text import clipped
 
 _MAX_VIOLATIONS = 20
+_MAX_PRICES = 500
 _Path = str | os.PathLike[str]
 
 
@@ -30,7 +34,8 @@ def write_result_page(path: _Path, result: Result, origin: Origin) -> None:
     if isinstance(result, RunResult):
         write_run_page(path, origin, _replayed(result, origin))
     else:
-        _write(path, "solve", origin, result, _solve_pictures(result, origin))
+        pictures = _solve_pictures(result, origin)
+        _write(path, "solve", origin, result, pictures, *_binding(result, origin.model))
 
 
 def write_run_page(path: _Path, origin: Origin, recording: Recording) -> None:
@@ -57,19 +62,43 @@ def _replayed(result: RunResult, origin: Origin) -> Recording:
 
 
 def _solve_pictures(result: Result, origin: Origin) -> list[Picture]:
-    if not result.x:
-        return []
     model = origin.model
     steps = [step for step in origin.steps if step.seconds <= result.seconds]
     earlier = [step.x for step in steps[:-1]]
     clouds = [Cloud("earlier best points", np.array(earlier).T)] if earlier else []
-    pictures = _space(model, clouds, result)
-    if earlier:  # or the chart would hold one dot
-        curve = [(each.seconds, each.objective) for each in steps]
-        series = Series("", [[*curve, (result.seconds, result.objective)]], result.seconds)
+    pictures = _space(model, clouds, result) if result.x else []
+    curve = [(each.seconds, each.objective) for each in steps if each.objective is not None]
+    if result.feasible and result.objective is not None:
+        curve.append((result.seconds, result.objective))
+    bounds = _bounds(result, origin)
+    levels = {f"{value:.5g}" for _, value in curve + bounds}
+    if bounds and len(levels) > (1 if curve else 0):
+        pictures.append(bounds_picture(curve, bounds, origin.reference))
+    elif earlier:  # or the chart would hold one dot
         goal = Goal(model.maximize, origin.reference, "seconds")
-        pictures.append(convergence_picture([series], goal))
+        pictures.append(convergence_picture([Series("", [curve], result.seconds)], goal))
     return pictures
+
+
+def _bounds(result: Result, origin: Origin) -> list[tuple[float, float]]:
+    """Return when the bound moved, and to what. One that a later point has beaten is none."""
+    if (last := getattr(result, "bound", None)) is None:
+        return []
+    sign = -1 if origin.model.maximize else 1
+    kept = [(t, b) for t, b in origin.bounds if t <= result.seconds and sign * (last - b) >= 0]
+    return [*kept, (result.seconds, last)]
+
+
+def _binding(result: Result, model: Model) -> list[Table]:
+    if model.has_functions:  # which may be costly to call
+        return []
+    try:
+        prices, count = binding(result, model, _MAX_PRICES)
+    except InputError:
+        return []
+    rows = [[clipped(name, 200), price_text(each)] for name, each in prices.items()]
+    notes = [MEANING, *[f"The first {_MAX_PRICES} of {count:,}."] * (count > _MAX_PRICES)]
+    return [Table("Binding constraints", ["constraint", "price"], rows, notes=notes)]
 
 
 def _space(model: Model, clouds: list[Cloud], result: Result) -> list[Picture]:

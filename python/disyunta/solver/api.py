@@ -16,6 +16,7 @@ from disyunta.solver.result import SolveResult
 from disyunta.solver.run import Options
 from disyunta.solver.start import read_start
 from disyunta.support import checks
+from disyunta.support.progress import live_line
 
 METHODS = ("hybrid", "bigm", "hull")
 
@@ -35,6 +36,7 @@ def solve(
     keep: int = 1,
     jobs: int | None = None,
     scheduler: str | None = None,
+    progress: bool = True,
 ) -> SolveResult:
     """Return the best point found for a Problem, a file, or the name of a bundled problem.
 
@@ -48,6 +50,7 @@ def solve(
     ``start`` is an earlier result, or a dict of some values and choices. ``keep`` is how many
     solutions with distinct selections to return, all but the best in ``alternatives``. ``jobs``
     processes work side by side: on this machine, or on the Dask cluster at ``scheduler``.
+    A terminal or a notebook shows the best value, the bound and the gap, if ``progress`` is true.
 
     >>> round(solve("example-1", seed=1).objective, 6)
     3.5
@@ -90,7 +93,8 @@ def solve(
         gap=gap,
         origin=origin,
     )
-    result, notes = run_keeping(model, options, limits, keep)
+    with live_line("solving", origin.standing, progress):
+        result, notes = run_keeping(model, options, limits, keep)
     for note in dict.fromkeys(notes):
         warnings.warn(note, stacklevel=2)
     return origin.attach(result)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from disyunta.errors import ASK_WHY
 from disyunta.model.results.result import Result
 from disyunta.model.results.summary import figure
 from disyunta.support.listings import Fact, Listing
@@ -35,6 +36,8 @@ class SolveResult(Result):
             facts.append(("bound", figure(self.bound)))
         if self.gap is not None:
             facts.append(("gap", f"{self.gap:.3g}"))
+        if self.status == "infeasible":
+            facts.append(("why", ASK_WHY))
         return facts
 
     def _listings(self) -> list[Listing]:

@@ -2,7 +2,7 @@
 
 import os
 
-from disyunta.errors import InputError
+from disyunta.errors import InputError, warn
 from disyunta.model.building import statements
 from disyunta.model.building.declaring import Declarations
 from disyunta.model.building.margins import checked_margin
@@ -14,6 +14,7 @@ from disyunta.model.files.decoding import MAX_FILE_BYTES
 from disyunta.model.files.writing import problem_text
 from disyunta.model.trees.draft import Draft, checked_name
 from disyunta.model.trees.frozen import Model
+from disyunta.support import hooks
 from disyunta.support.storage import write_file
 from disyunta.support.text import counted
 
@@ -66,8 +67,17 @@ class Problem(Declarations, CommonDisjunctions):
         """
         statements.require(self._draft, _under(name, conditions), checked_margin(margin))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a problem file that loads as this same problem."""
+    def save(self, path: str | os.PathLike[str], *, method: str = "bigm") -> None:
+        """Write a problem file that loads as this same problem.
+
+        A name that ends in ``.lp`` or ``.mps`` gets that format instead, for other solvers, with
+        the disjunctions of a linear problem in ``bigm`` or ``hull`` form.
+        """
+        ending = os.path.splitext(path)[1].lower()
+        if ending in (".lp", ".mps"):
+            return hooks.write_linear(path, freeze(self), method)
+        if ending not in ("", ".toml", ".txt"):
+            warn(f"{os.fspath(path)} gets TOML; the only other formats are .lp and .mps")
         data = problem_text(freeze(self), self.reference).encode(errors="replace")
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"the file would be larger than the limit of {MAX_FILE_BYTES:,} bytes")

@@ -66,12 +66,23 @@ class Result:
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the page that ``--report`` writes. It needs the ``plot`` extra."""
+        hooks.write_report(path, self, self._origin_for("report"))
+
+    def price(self, name: str) -> Any:
+        """Return the objective's change per unit more on the right side of a named constraint.
+
+        It is a rate at this point, with the disjuncts and whole numbers held as they are. The name
+        of an array of constraints gives an array.
+        """
+        return hooks.price(self, self._origin_for("price").model, name)
+
+    def _origin_for(self, method: str) -> Origin:
         if self._origin is None:
             raise InputError(
                 "this result has lost its problem, as a copy does if the problem calls Python"
-                " functions; call report on the result that run or solve returned"
+                f" functions; call {method} on the result that run or solve returned"
             )
-        hooks.write_report(path, self, self._origin)
+        return self._origin
 
     def __repr__(self) -> str:
         sizes = f"{counted(len(self.x), 'variable')}, {counted(len(self.selected), 'disjunction')}"
@@ -163,6 +174,14 @@ class Origin:
     options: Any = None
     steps: list[Step] = field(default_factory=list)
     bounds: list[tuple[float, float]] = field(default_factory=list)
+
+    def standing(self) -> str:
+        """Return the best value, the bound and the gap so far, each after a comma if known."""
+        best = next((step.objective for step in self.steps[-1:]), None)
+        bound = next((value for _, value in self.bounds[-1:]), None)
+        known = [("best", best), ("bound", bound)]
+        text = "".join(f", {name} {value + 0.0:.8g}" for name, value in known if value is not None)
+        return text + (f", gap {abs(1 - bound / best):.2%}" if best and bound is not None else "")
 
     def attach(self, result: _Result) -> _Result:
         """Return ``result``, which from now on knows its origin, as its alternatives do."""

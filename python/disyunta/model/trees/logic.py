@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from disyunta.errors import InputError
+from disyunta.errors import ASK_WHY, InputError
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.naming import with_name
 from disyunta.model.trees.printer import logic_text
@@ -135,7 +135,7 @@ def contradiction(model: Model, group: Group) -> Contradiction:
     names = dict(model.logic_names)
     quoted = _some([repr(with_name(names.get(p), logic_text(p)[:80])) for p in group.propositions])
     return Contradiction(
-        f"the logic is contradictory: no selection of disjuncts satisfies {quoted}"
+        f"the logic is contradictory: no selection of disjuncts satisfies {quoted}. {ASK_WHY}"
     )
 
 

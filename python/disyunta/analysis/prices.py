@@ -1,0 +1,210 @@
+"""What a limit is worth at an answer, with its disjuncts and whole numbers held.
+
+The constraints that bind are linearised at the point, and an LP finds the best direction in which
+to move when one right side rises. That is the LP's dual where it has only one. Where more
+constraints bind than are needed, it has many, and only this one matches a second solve.
+"""
+
+import weakref
+from collections.abc import Iterator
+from math import inf, isnan, nan
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from disyunta.errors import InputError, warn
+from disyunta.model.code.arithmetic import Floats
+from disyunta.model.results.result import Result
+from disyunta.model.trees.frozen import Model
+from disyunta.model.trees.printer import row_text
+from disyunta.solver.backends import highs, highs_lp
+from disyunta.solver.budget import Budget, Limits
+from disyunta.solver.program.change import restated
+from disyunta.solver.program.evaluation import complete, gradients, with_kinks
+from disyunta.solver.program.program import TRUE
+from disyunta.solver.program.scaling import price_scale
+from disyunta.solver.program.sparse import sums
+
+MEANING = (
+    "A price is the objective's change per unit more on a constraint's right side, with the"
+    " disjuncts and whole numbers held as they are. Other choices may do better."
+)
+# The slack below which a constraint binds, and the share of the objective that a point may seem
+# to leave unclaimed. A nonlinear solver's point is good only to the root of its tolerance.
+_LINEAR, _NONLINEAR = ((1e-9, 1e-7), (1e-6, 1e-7)), ((1e-6, 1e-3), (1e-4, 1e-3))
+_WHOLE = "it binds only whole numbers, which a price holds as they are"
+_STUCK = "any more on its right side leaves no feasible point near this one, with the same choices"
+_ADVICE = "change the limit and solve again"
+_known: dict[int, "Prices"] = {}
+
+
+def price(result: Result, model: Model, name: str) -> Any:
+    """Return the price of a constraint, or of an array, in which one that has none is NaN."""
+    if not isinstance(name, str):
+        raise InputError(f"price takes the name that a constraint was given, not {name!r}")
+    if name in {title for title, _ in model.rules}:
+        raise InputError(f"{name} is logic, which has no right side and so no price")
+    rows, axes = model.rows_named(name)
+    prices = _prices_of(result, model)
+    values = np.array(prices.of(rows))
+    if lacking := [row for row, value in zip(rows, values, strict=True) if isnan(value)]:
+        more = f" (nor have {len(lacking) - 1} more of {name})" * (len(lacking) > 1)
+        why = f"{model.rows[lacking[0]].name} has no price{more}: {prices.reasons[lacking[0]]}"
+        if len(lacking) == len(rows):
+            raise InputError(f"{why}; {_ADVICE}")
+        warn(f"{why}; NaN stands in")
+    return values.reshape([axis.size for axis in axes]) if axes else float(values[0])
+
+
+def binding(result: Result, model: Model, most: int | None = None) -> tuple[dict[str, float], int]:
+    """Return the prices of the first binding constraints, by name or text, and how many bind."""
+    prices = _prices_of(result, model)
+    rows = sorted(prices.binding, key=lambda i: model.rows[i].name is None)[:most]
+    names = [model.rows[i].name or row_text(model.rows[i]) for i in rows]
+    return dict(zip(names, prices.of(rows), strict=True)), len(prices.binding)
+
+
+def price_text(value: float) -> str:
+    return "none" if isnan(value) else f"{value:.6g}"
+
+
+def _prices_of(result: Result, model: Model) -> "Prices":
+    """Return the prices at a result, which are kept for as long as it lives."""
+    if id(result) not in _known:
+        with np.errstate(all="ignore"), highs.own_scheduler():
+            _known[id(result)] = Prices(result, model)
+        weakref.finalize(result, _known.pop, id(result))
+    return _known[id(result)]
+
+
+class Prices:
+    """``binding`` lists the rows of the model that hold with nothing to spare."""
+
+    def __init__(self, result: Result, model: Model) -> None:
+        if not result.feasible or getattr(result, "stopped", "") == "unbounded":
+            state = "unbounded" if result.feasible else result.status
+            raise InputError(f"there are no prices without a best point, and the result is {state}")
+        if all(each.kind != "continuous" for each in model.variables):
+            raise InputError(
+                "there are no prices: they hold the disjuncts and whole numbers as they are, and"
+                f" this problem has nothing else; {_ADVICE}"
+            )
+        x = [result.x[name] for name in model.columns]
+        self._matrix = matrix = restated(model, Budget(model, Limits(perf_counter())).call, x)
+        self._program = program = matrix.program
+        self._place_at(np.array(x), [model.places[name][1] for name in result.selected.values()])
+        self.reasons: dict[int, str] = {}
+        """Why each row that was found to have no price has none."""
+        tries = _NONLINEAR if program.atoms else _LINEAR
+        if not any(self._fit(*tolerances) for tolerances in tries):
+            raise InputError(
+                "there are no prices at this point: it is not the best for its own disjuncts and"
+                " whole numbers, or the problem is not smooth there. solve(problem, start=result)"
+                " goes on from it"
+            )
+        self.binding = sorted(self._places)
+
+    def of(self, rows: list[int]) -> list[float]:
+        """Return the price of each of these rows of the model, or NaN."""
+        with highs.own_scheduler():
+            return [self._price(row) if row in self._places else 0.0 for row in rows]
+
+    def _place_at(self, x: Floats, selection: list[int]) -> None:
+        """Give every column its value, and choose the branch that each kink is on."""
+        matrix, program = self._matrix, self._program
+        values = np.pad(program.apply(x), (0, program.width - len(x)))
+        status = program.status_of(selection)
+        self._atoms = matrix.atoms_in_force(status)
+        if program.has_functions:
+            complete(listed := with_kinks(program, values).tolist(), self._atoms)
+            values = np.array(listed)
+        complete(listed := with_kinks(program, values).tolist(), self._atoms)
+        self._values = values = np.nan_to_num(listed)
+        matrix.objective(values, status)
+        misses = sums(matrix.owner + 1, np.maximum(matrix.excess(values), 0), len(status))[1:]
+        for span in program.spans[program.disjunctions :]:
+            owner = program.idle.get(span[-1])
+            branches = span if owner is None else span[:-1] if status[owner] == TRUE else span[-1:]
+            status[min(branches, key=misses.__getitem__)] = TRUE
+        self._in_force = matrix.in_force(status)
+
+    def _fit(self, slack: float, allowance: float) -> bool:
+        """Set up the LP of directions; return whether none improves on the point by itself."""
+        matrix, program, values = self._matrix, self._program, self._values
+        held = np.array(program.whole) | np.equal(program.lower, program.upper)
+        row, column, value = matrix.entries
+        parts = value * values[column]
+        level = sums(row, parts, matrix.height)
+        room = slack * np.maximum(sums(row, np.abs(parts) * ~held[column], matrix.height), 1.0)
+        least, most = _cone(level, matrix.lower, matrix.upper, room)
+        binding = np.flatnonzero(self._in_force & ((least == 0) | (most == 0))).tolist()
+        self._rows = [(matrix.rows[i].terms, least[i], most[i]) for i in binding]
+        self._places = {
+            program.sources[i]: (n, i) for n, i in enumerate(binding) if i in program.sources
+        }
+        self._rows += self._tangents()
+        sizes = np.maximum(np.abs(values), 1.0)
+        lower, upper = _cone(values, program.lower, program.upper, slack * sizes)
+        lower[held] = upper[held] = 0.0
+        self._held = held
+        # Within a box, the best direction gains only what the point's own error has left.
+        box = np.where(program.plain, sizes, inf)
+        self._factor, _ = price_scale(program.prices)
+        prices = self._factor * program.prices
+        tight = {f"{side}_feasibility_tolerance": 1e-9 for side in ("primal", "dual")}
+        boxed = np.maximum(lower, -box), np.minimum(upper, box)
+        self._solver = solver = highs_lp.loaded(
+            prices, boxed[0], boxed[1], self._rows, presolve="off", **tight
+        )
+        if highs.run(solver, inf) != highs.OPTIMAL:
+            return False
+        solution = solver.getSolution()
+        reduced, duals = np.array(solution.col_dual), np.array(solution.row_dual)
+        errors = np.where(np.where(reduced > 0, lower, upper) == 0, 0.0, reduced)
+        worth = (
+            np.abs(prices * values) @ ~held + np.abs(duals[: len(binding)]) @ room[binding] / slack
+        )
+        if np.abs(errors) @ sizes > allowance * max(worth, self._factor):
+            return False
+        every = np.arange(program.width, dtype=np.int32)
+        solver.changeColsCost(len(every), every, prices - errors)
+        solver.changeColsBounds(len(every), every, lower, upper)
+        self._duals = duals
+        self._unique = not highs_lp.is_degenerate(solver, np.isinf(lower) & np.isinf(upper))
+        return True
+
+    def _tangents(self) -> Iterator[highs_lp.Row]:
+        """Yield the rows by which each atom follows the columns under it."""
+        program = self._program
+        low = np.where(program.whole, self._values, program.lower).tolist()
+        high = np.where(program.whole, self._values, program.upper).tolist()
+        found = gradients(self._values.tolist(), self._atoms, lambda part: part.span(low, high))
+        for column, slopes in found.items():
+            yield ((column, -1.0), *(term for term in slopes.items() if term[1])), 0.0, 0.0
+
+    def _price(self, row: int) -> float:
+        program, solver, (n, i) = self._program, self._solver, self._places[row]
+        terms, lower, upper = self._rows[n]
+        if all(program.whole[j] for j in program.support(terms)):
+            self.reasons[row] = _WHOLE
+            return nan
+        dual = self._duals[n]
+        if not (self._unique or (dual == 0 and lower == -inf)):
+            solver.changeRowBounds(n, lower + 1, upper + 1)
+            status, dual = highs.run(solver, inf), solver.getObjectiveValue()
+            solver.changeRowBounds(n, lower, upper)
+            if status != highs.OPTIMAL:
+                self.reasons[row] = _STUCK if status == highs.INFEASIBLE else "HiGHS found none"
+                return nan
+        return (
+            float(
+                program.sign * dual / self._factor / program.scale / program.row_units.get(i, 1.0)
+            )
+            + 0.0
+        )
+
+
+def _cone(level: Floats, lower: Any, upper: Any, room: Floats) -> tuple[Floats, Floats]:
+    """Return the limits of a move from ``level``: 0 towards a limit that it is at, else none."""
+    return np.where(level - lower <= room, 0.0, -inf), np.where(upper - level <= room, 0.0, inf)

@@ -1,0 +1,58 @@
+"""HiGHS on a plain LP: for its duals, and to write it in a file."""
+
+import os
+from collections.abc import Sequence
+from tempfile import TemporaryDirectory
+
+import highspy
+import numpy as np
+
+from disyunta.errors import InputError
+from disyunta.model.code.arithmetic import Floats, Mask
+from disyunta.solver.backends import highs
+from disyunta.solver.program.program import Terms
+from disyunta.solver.program.sparse import Entries
+
+Row = tuple[Terms, float, float]
+
+
+def loaded(
+    prices: Floats, lower: Floats, upper: Floats, rows: Sequence[Row], **options: object
+) -> highs.Highs:
+    """Return a solver that holds an LP, with as few of its numbers dropped as HiGHS allows."""
+    limits = {"small_matrix_value": 1e-12, "large_matrix_value": np.inf, "infinite_cost": np.inf}
+    solver = highs.create(prices, lower, upper, **limits, **options)
+    least, most = (np.array([row[end] for row in rows], dtype=float) for end in (1, 2))
+    if not highs.add_matrix(solver, Entries.of(row[0] for row in rows), least, most):
+        raise InputError("a constraint has a constant of 1e20 or more, which counts as infinite")
+    return solver
+
+
+def text(
+    solver: highs.Highs,
+    ending: str,
+    whole: Mask,
+    names: tuple[list[str], list[str]],
+    constant: float,
+    *,
+    maximize: bool,
+) -> str:
+    """Return a ``.lp`` or ``.mps`` file. ``names`` are those of the columns and of the rows."""
+    integers = np.flatnonzero(whole).astype(np.int32)
+    solver.changeColsIntegrality(len(integers), integers, np.ones(len(integers), dtype=np.uint8))
+    solver.changeObjectiveOffset(constant)
+    if maximize:
+        solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    lp = solver.getLp()
+    lp.col_names_, lp.row_names_ = names
+    solver.passModel(lp)
+    with TemporaryDirectory() as folder:
+        solver.writeModel(path := os.path.join(folder, "model" + ending))
+        with open(path, encoding="ascii") as file:
+            return file.read()
+
+
+def is_degenerate(solver: highs.Highs, free: Mask) -> bool:
+    """Whether the basis has a row, or a column that is not ``free``."""
+    status, basic = solver.getBasicVariables()
+    return status != highspy.HighsStatus.kOk or bool((basic < 0).any() or not free[basic].all())

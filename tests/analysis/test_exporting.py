@@ -1,0 +1,112 @@
+import highspy
+import pyscipopt
+import pytest
+
+import disyunta
+from analysis.questions import seeds
+from solver.random_models import random_model
+
+
+def by_highs(path):
+    """The optimum, or None, and the names of the columns and of the rows."""
+    highspy.Highs.resetGlobalScheduler(True)
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("mip_rel_gap", 0)
+    assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
+    solver.run()
+    solved, lp = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal, solver.getLp()
+    return solver.getObjectiveValue() if solved else None, {*lp.col_names_}, {*lp.row_names_}
+
+
+def by_scip(path):
+    solver = pyscipopt.Model()
+    solver.hideOutput()
+    solver.readProblem(str(path))
+    names = {each.name for each in solver.getVars()}, {each.name for each in solver.getConss()}
+    solver.optimize()
+    return solver.getObjVal() if solver.getStatus() == "optimal" else None, *names
+
+
+@pytest.mark.parametrize("seed", seeds(25))
+def test_highs_and_scip_reach_the_optimum_of_solve_from_the_file_alone(seed, tmp_path):
+    problem = random_model(seed, linear=True)
+    result = disyunta.solve(problem, method="bigm", seed=1)
+    expected = pytest.approx(result.objective, rel=1e-5, abs=1e-4) if result.feasible else None
+    for method in ("bigm", "hull"):
+        for path in (tmp_path / "x.lp", tmp_path / "x.mps"):
+            problem.save(path, method=method)
+            assert (by_highs(path)[0], by_scip(path)[0]) == (expected, expected), (method, path)
+
+
+NAMES = [
+    "San Luis",
+    "San_Luis",
+    "San-Luis",
+    "Torreón",
+    "Torreon",
+    "東京",
+    "inflow",
+    "nancy",
+    "e1",
+    "E",
+    "free",
+    "Bounds",
+    "end",
+    "st",
+    "s.t.",
+    "min",
+    "max",
+    "obj",
+    "Obj",
+    "RHS",
+    "RHS_V",
+    "BOUND",
+    "name",
+    "rows",
+    "2nd",
+    "a[b,c]",
+    "a<=b",
+    "a\\\\b",
+    "*x",
+    "$y",
+    "a\\nb",
+    "gen",
+    "bin",
+    "int",
+    "sos",
+    "MARKER",
+    "x" * 300,
+    "x" * 301,
+    "subject",
+    "to",
+    "such",
+    "that",
+    "semi",
+    "ranges",
+    "e",
+    "exit",
+    "(x)",
+    ".5",
+    "objsense",
+    "maximise",
+]
+
+
+@pytest.mark.parametrize("read", [by_highs, by_scip])
+@pytest.mark.parametrize("ending", ["lp", "mps"])
+def test_any_name_survives(read, ending, tmp_path):
+    problem = disyunta.Problem("two\nlines")
+    x = problem.continuous("x", 0, 100, shape=len(NAMES))
+    problem.maximize(x.sum() - 5)
+    for j, name in enumerate(NAMES):
+        problem.constrain(x[j] <= j + 1, name=name)
+        either = problem.disjunction(f"D{j}")
+        either.disjunct(name, x[j] >= 1, cost=1)
+        either.disjunct(f"not {j}")
+    problem.save(path := tmp_path / f"x.{ending}")
+    optimum, columns, rows = read(path)
+    assert optimum == pytest.approx(sum(range(2, len(NAMES) + 2)) - 5)
+    assert (len(columns), len(rows)) == (3 * len(NAMES), 3 * len(NAMES))
+    assert {"San_Luis", "San_Luis_2", "Torreon", "Torreon_2", "a(b,c)", "_inflow"} <= columns & rows
+    assert "Torreon_2 stands for Torreón" in path.read_text(encoding="utf-8")
