@@ -178,6 +178,7 @@ class Grid(NamedTuple):
     def element_names(self, name: str) -> list[str]:
         """Return a name for each element, by its positions or its labels, the last axis fastest.
 
+        >>> import numpy as np
         >>> axis = Axis.of(["New York", ("a", -1)], Kind.DATA)
         >>> Grid(np.zeros((2, 1)), (axis, PLAIN)).element_names("x")
         ['x_New_York_0', 'x_a_m1_0']
