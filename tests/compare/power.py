@@ -79,7 +79,7 @@ def outcomes(recording, python, folder, choose=list):
         affected = {name for name, _ in (*found[k : k + 1], *original[k : k + 1])}
         mutated.write_text(mutant.source, encoding="utf-8")
         try:
-            first = disyunta.compare(None, mutated, against=recording, timeout=20).first_difference
+            first = disyunta.compare(None, mutated, against=recording).first_difference
             said = first and f"{first.variable}, line {first.python_line}"
             is_named = first and (first.python_line == mutant.line or first.variable in affected)
         except disyunta.EngineError as error:

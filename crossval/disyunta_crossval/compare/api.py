@@ -108,8 +108,6 @@ def compare(
             run, arguments = recorded.run, arguments or recorded.arguments or []
         else:
             run = run_octave(outline, changed, folders, arguments, seed, timeout, scratch)
-        if run.failure and run.failure.is_syntax:
-            raise _error("Octave", outline, run.failure)
         if record is not None and not run.failure:
             recording.save(record, run, arguments)
         wanted = {
@@ -123,7 +121,7 @@ def compare(
             PythonRun(program, wanted, arguments, scratch / "draws", timeout, scratch) as python,
         ):
             walk = Walk(judge, read_events(events), python.events)
-            is_whole = walk.run(bool(run.failure))
+            is_whole = walk.run(bool(run.failure), python.renew)
             grace = 0.01 if run.failure else max(_LEAST_GRACE, 10 * run.seconds)
             ending = python.finish(grace)
             return _conclude(walk, is_whole, run, program, ending, started)
@@ -179,6 +177,11 @@ def _conclude(
         )
     notes = [*run.outline.notes, *program.outline.notes]
     notes += () if judge.difference else findings.notes()
+    if entry.outputs and not program.function:
+        notes.append(
+            f"Python has no function {entry.name}, so it ran as a script, and Octave's results were"
+            " compared only with variables of their names; --function names another"
+        )
     if ending.has_refilled:
         notes.append(
             "Python's random matrices were given Octave's cell for cell; on its own, NumPy fills"

@@ -42,6 +42,9 @@ def read_arguments(given: Arguments, parameters: list[str], is_script: bool) -> 
     else:
         raise InputError(f"args must be a tuple, a dict or a MAT file's name, not {given!r:.60}")
     ordered = [each for each in found if not each.name]
+    ordered[: len(parameters)] = [
+        e._replace(name=n) for e, n in zip(ordered, parameters, strict=False)
+    ]
     named = {each.name: each for each in found if each.name}
     if is_script:
         if ordered:

@@ -1,6 +1,7 @@
 """What a walk has found, in the records and words of the report."""
 
 import os
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -101,12 +102,17 @@ class Findings:
         if root.role == APART:
             yield "it is one apart as an index would be, but Python computes with it"
         for each in shown.remarks:
+            if each.gap.kind == PASSES:
+                yield f"the loops at {self._spots(each)} made {_passes(each)}"
+                continue
             name = each.name if each.spots[0] else f"the argument {each.name} of {each.scope.name}"
             yield "{} is {} in Octave, and {} in Python".format(name, *_texts(each))
         octave, ours = shown.scope.variables
         if shown is root and shown.gap.kind == VALUE and not self._apart(octave[shown.name]):
             for name in line.operands:
-                if name in ours and "" in self._apart(ours[name]):
+                word = re.escape(name)
+                is_allowed_for = re.search(rf"\b{word}\s*\+\s*1\b|\blen\({word}\)", line.text)
+                if name in ours and "" in self._apart(ours[name]) and not is_allowed_for:
                     yield f"it reads {name}, which counts from 1 in Octave and from 0 in Python"
 
     def _apart(self, variable: Paired) -> set[str]:

@@ -181,6 +181,9 @@ class Agreement:
         unequal = (a != b) & ((a == a) | (b == b))
         if kinds == "ff":
             unequal |= (a == 0) & (np.signbit(a) != np.signbit(b))
+        is_known = self.offsets.get((name, 0)) is False and not any(self.offsets.values())
+        if is_known and not unequal.any():
+            return None
         if "c" not in kinds and "b" not in kinds and self.may_be_index(name):
             unequal = self._as_indices(a, b, unequal, name)
         if not unequal.any():

@@ -60,6 +60,8 @@ class Causes:
         for side, (spot, event) in enumerate(zip(mismatch.spots, mismatch.events, strict=True)):
             spots = self.spots(side, event.place) if event else []
             found += self.read_by(frame, side, [*spots, *filter(None, [spot])])
+        if mismatch.role == REMARK:
+            return mismatch
         mismatch.remarks = [each for each in dict.fromkeys(found) if each.role == REMARK]
         blamed = [each.root for each in found if each.role in (SUSPECT, APART)]
         mismatch.cause = cause = min(blamed, key=lambda each: each.serial, default=None)

@@ -64,6 +64,8 @@ class Tally:
     computed: int = 0
     """Those of them that were no argument and no loop counter."""
     is_returned: bool = False
+    is_plain: bool = False
+    """Whether it might have been an index, but began the same on both sides."""
     reason: str = ""
     doubt: Mismatch | None = None
     agreements: dict[object, Agreement] = field(default_factory=dict)
@@ -224,6 +226,8 @@ class Judge:
     def _accept(self, frame: Frame, variable: Variable, state: State, a: Event, b: Event) -> None:
         octave, python = state.tracks
         tally, agreement = self.tallies[variable], self._agreement(variable, a, b)
+        is_doubtful = self._indices.get(variable.names[PYTHON]) == POSSIBLE
+        is_first = not tally.compared
         if octave.is_pending or a is not octave.last:
             tally.compared += 1
             tally.computed += a.place.site.kind not in (PARAMETER, COUNTER)
@@ -232,7 +236,10 @@ class Judge:
         state.has_fitted = not agreement.has_grown and not is_unfilled(a.value)
         role = TURNED if agreement.is_turned else ""
         if "" in agreement.apart:
-            role = APART if self._indices.get(variable.names[PYTHON]) == POSSIBLE else ""
+            role = APART if is_doubtful else ""
+        elif is_doubtful and is_first and isinstance(a.value, float) and a.value == b.value:
+            tally.is_plain = True
+            tally.agreements.clear()
         known = state.mismatch
         if role and not (known and known.role == role):
             values = a.value, b.value
@@ -245,7 +252,7 @@ class Judge:
         """Each pair of sites has its own, so that indices are one apart there throughout."""
         agreements, key = self.tallies[variable].agreements, (a.place.number, b.place.number)
         if key not in agreements:
-            made = self.agreement(variable.names[PYTHON])
+            made = self.agreement(variable.names[PYTHON], surely=self.tallies[variable].is_plain)
             may_grow = UPDATE in (a.place.site.kind, b.place.site.kind) or (
                 variable.is_updated and not variable.is_twin
             )

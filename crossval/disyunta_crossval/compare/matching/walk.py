@@ -2,7 +2,7 @@
 
 import math
 import pickle
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import dropwhile
 from typing import Any
 
@@ -39,9 +39,12 @@ class Walk:
         self._markers: list[Marker | None] = [None, None]
         self._wheres: list[list[Where | None]] = []
 
-    def run(self, octave_failed: bool) -> bool:
-        """Return whether both runs were followed to a good end."""
+    def run(self, octave_failed: bool, in_step: Callable[[], None]) -> bool:
+        """Return whether both runs were followed to a good end. Call ``in_step`` as they go on."""
         while not self.judge.difference:
+            if not self._markers[OCTAVE]:
+                self._marker(OCTAVE)
+                in_step()
             a, b = self._marker(OCTAVE), self._marker(PYTHON)
             if CUT in (a.kind, b.kind):
                 self._cut(b.data and pickle.loads(b.data), octave_failed)
@@ -116,6 +119,8 @@ class Walk:
         where = self.readers[OCTAVE].where
         where = where.outer if where and where.start.loop is loop else where
         mismatch = Mismatch(frame.scope, loop.starts[OCTAVE].name or "while", gap, spots, where)
+        if loop.starts[PYTHON].name and "range" not in python.line(*spots[PYTHON]).reads:
+            mismatch.role = REMARK  # it may go over just the items that matter
         frame.loops[loop] = self.judge.causes.link(frame, mismatch)
         self.uneven.setdefault(loop, mismatch)
 

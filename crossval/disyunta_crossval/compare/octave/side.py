@@ -21,12 +21,13 @@ from disyunta_crossval.compare.runs.outline import PARAMETER, Outline
 
 _MOST_FOLDERS = 500
 _DRAWING = frozenset({
-    "axes", "axis", "bar", "box", "caxis", "cla", "clf", "colorbar", "colormap", "contour",
-    "contourf", "drawnow", "errorbar", "figure", "fill", "gca", "gcf", "grid", "hold", "imagesc",
-    "imshow", "legend", "line", "loglog", "mesh", "pause", "pcolor", "plot", "plot3", "print",
-    "quiver", "saveas", "scatter", "scatter3", "semilogx", "semilogy", "set", "shading", "stairs",
-    "stem", "subplot", "surf", "text", "title", "view", "xlabel", "xlim", "ylabel", "ylim",
-    "zlabel",
+    "area", "axes", "axis", "bar", "barh", "box", "caxis", "cla", "clf", "colorbar", "colormap",
+    "contour", "contourf", "drawnow", "errorbar", "figure", "fill", "fplot", "gca", "gcf", "grid",
+    "hold", "image", "imagesc", "imshow", "legend", "line", "loglog", "mesh", "meshc", "patch",
+    "pause", "pcolor", "pie", "plot", "plot3", "polar", "print", "quiver", "rectangle", "saveas",
+    "scatter", "scatter3", "semilogx", "semilogy", "set", "shading", "shg", "stairs", "stem",
+    "subplot", "surf", "surfc", "text", "title", "view", "waitbar", "xlabel", "xlim", "ylabel",
+    "ylim", "zlabel",
 })  # fmt: skip
 _SHADOW = "function varargout = {name}(varargin)\n  {body};\nend\n"
 _BODIES = {

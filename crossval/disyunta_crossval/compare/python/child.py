@@ -1,7 +1,7 @@
 """The process in which the Python program runs: ``python -m`` this module, with a job's file.
 
-Its events go to standard output. A line on standard input mutes it and gives the seconds that it
-has left. When that input closes, as it does however the parent ends, it ends with all it started.
+Its events go to standard output. A line on standard input gives the seconds that it has left, and
+may mute it. When that closes, as it does however the parent ends, it ends with all that it started.
 """
 
 import builtins
@@ -79,8 +79,9 @@ def main() -> None:
 
 
 def _obey(orders: IO[bytes], recorder: Recorder, dump: IO[str]) -> None:
-    for seconds in orders:
-        recorder.thread = None
+    for seconds, mute in (line.split() for line in orders):
+        if int(mute):
+            recorder.thread = None
         faulthandler.dump_traceback_later(float(seconds), file=dump, exit=True)
     _end()
 

@@ -66,7 +66,9 @@ def read_program(
             except (OSError, ValueError) as error:
                 raise InputError(f"cannot read {path}: {error}") from None
             codes.append(marshal.dumps(code))
-            waiting += _imported(trees[path], path, paths)
+            # Wherever the program adds to its own path, it is most likely one of these.
+            near = [path.parent.parent, *path.parent.glob("*/")] if "sys.path" in source else []
+            waiting += _imported(trees[path], path, [*paths, *near])
     defined = _defined(trees[main])
     if function is not None and function not in defined:
         raise InputError(f"{main.name} has no function {function}{suggestion(function, defined)}")
@@ -135,7 +137,7 @@ class PythonRun:
                 env=os.environ | {"MPLBACKEND": "Agg"},
                 start_new_session=True,  # Ctrl-C is for us to handle
             )
-        self._started = time.perf_counter()
+        self._renewed = time.perf_counter()
         self.ending: child.Ending | None = None
         self.events = self._events()
 
@@ -159,13 +161,20 @@ class PythonRun:
                 return
             yield site, value
 
+    def renew(self) -> None:
+        """Start its time again. While it keeps up with Octave's run, it may be waiting for us."""
+        if time.perf_counter() - self._renewed > self._limit / 20:
+            self._order(self._limit, mute=False)
+
+    def _order(self, seconds: float, mute: bool) -> None:
+        assert self._process.stdin
+        self._renewed, self._limit = time.perf_counter(), seconds
+        with contextlib.suppress(OSError):  # it may have ended
+            os.write(self._process.stdin.fileno(), b"%f %d\n" % (seconds, mute))
+
     def finish(self, seconds: float) -> child.Ending:
         """Let the program go on unobserved for at most so many seconds, and say how it ended."""
-        assert self._process.stdin
-        spent = time.perf_counter() - self._started
-        self._limit = min(self._limit, spent + seconds)
-        with contextlib.suppress(OSError):  # it may have ended
-            os.write(self._process.stdin.fileno(), b"%f\n" % max(self._limit - spent, 0.001))
+        self._order(min(seconds, self._limit), mute=True)
         deque(self.events, 0)
         return self.ending or child.Ending((None, None), self._death(), {}, False)
 

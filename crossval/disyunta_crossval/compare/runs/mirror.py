@@ -24,7 +24,7 @@ def make_mirror(root: Path, home: Path, changed: Mapping[Path, bytes]) -> Path:
     for folder in sorted(real):
         mirrored(root, folder).mkdir(parents=True, exist_ok=True)
         for path in _entries(folder):
-            if path in real or path in changed:
+            if path in real or path in changed or path == root.parent:
                 continue
             with contextlib.suppress(OSError):  # what cannot be read here could not be there
                 size = path.stat().st_size if folder == home and path.is_file() else None
