@@ -13,7 +13,8 @@
 %                 point, a row or a column: @(x) x(1)^2 + x(2). It is faster if it takes a
 %                 matrix with a point in each row: @(x) x(:, 1).^2 + x(:, 2).
 %   constraints   Optional. A cell of handles g, for g(x) <= 0, and of disyunta.equality(h).
-%                 Each may return several values for a point: @(x) A * x(:) - b.
+%                 Each may return several values for a point: @(x) A * x(:) - b. One with the
+%                 outputs [c, ceq], as for fmincon, stands for c <= 0 and ceq = 0.
 %   disjunctions  Optional. A cell of structs, each with an optional name and a cell of
 %                 disjuncts, of which exactly one is selected. A disjunct is a struct with a
 %                 name, optional constraints, and an optional cost: a number or a handle.
@@ -43,8 +44,9 @@ function model = prepare(problem)
   [model, disjuncts] = add_disjunctions(model, problem.disjunctions);
   [model, objective] = add_objective(model, problem);
   [model, costs] = add_costs(model, disjuncts);
-  constraints = list_constraints(problem.constraints, disjuncts);
-  model = add_calls(model, objective, constraints, costs, problem.families);
+  probes = disyunta.internal.probe_points(model);
+  constraints = with_second_outputs(list_constraints(problem.constraints, disjuncts), probes);
+  model = add_calls(model, objective, constraints, costs, problem.families, probes);
   propositions = disyunta.internal.parse_logic(problem.logic, model.disjunct_names);
   model.groups = disyunta.internal.list_selections(propositions, model);
 end
@@ -151,17 +153,33 @@ function constraints = check_constraints(list, owner_place, owner)
   end
 end
 
+function constraints = with_second_outputs(constraints, probes)
+  % A handle that returns [c, ceq] becomes two constraints.
+  each = num2cell(constraints, 1);
+  for c = find(cellfun('isclass', constraints(1, :), 'function_handle'))
+    [handle, place, is_equality, owner] = constraints{:, c};
+    parts = disyunta.internal.split_outputs(handle, place, probes);
+    if ~isempty(parts) && is_equality
+      disyunta.internal.refuse(['%s returns [c, ceq], but disyunta.equality takes one output: ', ...
+                                'give the handle alone'], place);
+    elseif ~isempty(parts)
+      each{c} = [parts; {place, ['the second output of ', place]}; {false, true}; {owner, owner}];
+    end
+  end
+  constraints = [cell(4, 0), each{:}];
+end
+
 function yes = is_function(given)
   yes = is_function_handle(given) || (isscalar(given) && isfield(given, 'family'));
 end
 
-function model = add_calls(model, objective, constraints, costs, families)
+function model = add_calls(model, objective, constraints, costs, families, probes)
   % A constraint takes a row of the model for each value that it has at a point.
   given = [objective, constraints(1:2, :), costs];
   is_constraint = [false, true(1, size(constraints, 2)), false(1, size(costs, 2))];
   families = disyunta.internal.check_list(families, 'problem.families');
   [model.calls, widths, model.functions] = ...
-    disyunta.internal.plan_calls(given(1, :), given(2, :), is_constraint, families, model);
+    disyunta.internal.plan_calls(given(1, :), given(2, :), is_constraint, families, probes);
   model.function_places = given(2, disyunta.internal.spread(widths));
 
   source = disyunta.internal.spread(widths(2:1 + size(constraints, 2)));

@@ -25,8 +25,9 @@ end
 
 function row = as_row(value, call)
   if ~isnumeric(value) || numel(value) ~= length(value)
+    is_constraint = isempty(regexp(call.place, '^(problem\.|the cost)', 'once'));
     disyunta.internal.refuse('%s %s', call.place, ...
-                             disyunta.internal.describe_return(value, call.width ~= 1));
+                             disyunta.internal.describe_return(value, is_constraint));
   elseif numel(value) ~= call.width
     disyunta.internal.refuse(['%s must return as many values for every point; ', ...
                               'it returned %d and %d'], call.place, call.width, numel(value));

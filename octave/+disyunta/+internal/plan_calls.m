@@ -2,17 +2,17 @@
 %
 % GIVEN holds each of those as a handle or as a member of one of the FAMILIES. PLACES names them,
 % and IS_CONSTRAINT marks those that may have several values for a point; WIDTHS says how many.
+% The handles are tried on the PROBES.
 %
 % CALLS is a struct array. Each has a handle, its place, its reading (see read_handle), its
 % width, and the columns that it fills among all the values. FUNCTIONS has a handle for each of
 % those columns, which takes a batch.
 
-function [calls, widths, functions] = plan_calls(given, places, is_constraint, families, model)
+function [calls, widths, functions] = plan_calls(given, places, is_constraint, families, probes)
   is_member = cellfun('isclass', given, 'struct');
   own = find(~is_member);
   widths = ones(size(given));
   readings = cell(size(given));
-  probes = disyunta.internal.probe_points(model);
   for g = own
     [readings{g}, widths(g)] = disyunta.internal.read_handle(given{g}, places{g}, ...
                                                              is_constraint(g), probes);
