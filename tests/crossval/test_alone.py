@@ -1,9 +1,13 @@
 """``identical`` is a claim about a user's code as it would run alone."""
 
+import contextlib
 import random
-import shutil
+import signal
+import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +18,7 @@ from children import succeed
 from disyunta.bridge.locate import octave_command, own_library
 from disyunta_crossval.common.stand_ins import served
 from disyunta_crossval.verify.user.draws import Draws
+from tests.crossval.port.psi import psi
 from tests.crossval.stage_files import QUICK, wrap
 
 TRACE = Path(__file__).parents[1] / "data/traces/worked-example.mat"
@@ -168,13 +173,43 @@ def spin():
         pass
 
 
-@pytest.mark.parametrize("stall", [spin, lambda: time.sleep(1.5)])
-def test_a_python_stage_is_stopped_in_time_and_the_next_call_works(stall, tmp_path):
-    before = set(threading.enumerate()), np.random.rand
-    with pytest.raises(disyunta.EngineError, match=r"psi timed out(?s:.*)test_alone.py, line"):
-        disyunta.verify(against=TRACE, port={"psi": lambda *_: stall()}, timeout=0.3)
-    for thread in set(threading.enumerate()) - before[0]:
+def doze():
+    while True:
+        with contextlib.suppress(BaseException):
+            time.sleep(1000)
+
+
+def swallow():
+    while True:
+        try:
+            time.sleep(1000)
+        except BaseException:
+            continue
+
+
+@pytest.mark.parametrize(
+    ("stall", "in_a_thread"), [(spin, False), (doze, False), (swallow, False), (spin, True)]
+)
+def test_a_python_stage_is_stopped_in_time_and_the_next_call_works(stall, in_a_thread):
+    def check(psi, timeout):
+        call = partial(disyunta.verify, against=TRACE, port={"psi": psi}, timeout=timeout)
+        if not in_a_thread:
+            return call()
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(call).result()
+
+    def state():
+        return (
+            threading.enumerate(),
+            np.random.rand,
+            signal.getsignal(signal.SIGALRM),
+            sys.gettrace(),
+        )
+
+    before = state()
+    with pytest.raises(disyunta.EngineError, match=r"psi timed out.*\n.*test_alone.py, line"):
+        check(lambda *_: stall(), 0.3)
+    for thread in {*threading.enumerate()} - {*before[0]}:
         thread.join(10)
-    assert before == (set(threading.enumerate()), np.random.rand)
-    shutil.copy(Path(__file__).with_name("port") / "psi.py", tmp_path)
-    assert disyunta.verify(against=TRACE, port=tmp_path, timeout=20).identical
+    assert state() == before
+    assert check(psi, 20).identical

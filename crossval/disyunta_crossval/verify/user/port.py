@@ -33,7 +33,7 @@ from disyunta_crossval.verify.stages import (
     is_choice,
 )
 from disyunta_crossval.verify.user.draws import Draws
-from disyunta_crossval.verify.user.patience import TimedOut, within
+from disyunta_crossval.verify.user.patience import Overdue, TimedOut, within
 from disyunta_crossval.verify.user.strays import Layout, check_folder
 
 Port = str | os.PathLike[str] | Mapping[str, Callable[..., Any]]
@@ -74,7 +74,7 @@ class PythonStages:
         try:
             with self._importing(), served(draws, spaces):
                 returned = within(patience, lambda: function(*given))
-        except TimedOut as error:
+        except Overdue as error:
             raise _timed_out(f"your {step.stage}", patience, error) from None
         except (Exception, SystemExit) as error:
             raise StageError(f"your {step.stage} raised {_described(error)}") from error
@@ -110,7 +110,7 @@ class PythonStages:
         try:
             with self._importing():
                 module = within(patience, lambda: import_module(f"{_PACKAGE}.{stage}"))
-        except TimedOut as error:
+        except Overdue as error:
             raise _timed_out(f"importing {path}", patience, error) from None
         except (Exception, SystemExit) as error:
             raise InputError(f"port: importing {path} raised {_described(error)}") from error
@@ -175,19 +175,21 @@ def _described(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{_places(traceback.extract_tb(error.__traceback__))}"
 
 
-def _timed_out(what: str, seconds: float, error: TimedOut) -> TimedOut:
+def _timed_out(what: str, seconds: float, error: Overdue) -> TimedOut:
+    ours = [n for n, frame in enumerate(error.frames) if frame.filename.startswith(_HARNESS)]
+    own = error.frames[max(ours, default=0) :]
     return TimedOut(
         f"{what} timed out: it did not return in {seconds:.3g} s, and was stopped. If it really"
-        f" takes longer, give verify a larger --timeout{_places(error.frames)}"
+        f" takes longer, give verify a larger --timeout{_places(own)}"
     )
 
 
-def _places(frames: traceback.StackSummary) -> str:
+def _places(frames: Sequence[traceback.FrameSummary]) -> str:
     """Return the last places in the user's code, a line each."""
     places = [
         f"\n  in {frame.filename}, line {frame.lineno}"
         for frame in frames
-        if not frame.filename.startswith((_HARNESS, "<frozen", threading.__file__))
+        if not frame.filename.startswith((_HARNESS, "<frozen"))
         and "importlib" not in frame.filename
     ]
     return "".join(places[:-5:-1])
