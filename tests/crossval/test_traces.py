@@ -13,6 +13,7 @@ from disyunta.bridge.locate import octave_command
 from disyunta.model.building.loading import BUNDLED, THESIS_PROBLEMS, loads
 from disyunta.thesis import survival as survival_module
 from disyunta_crossval.verify.sides import trace as trace_module
+from tests.crossval.port.evaluate import evaluate
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap
 
 TRACES = Path(__file__).parents[1] / "data/traces"
@@ -142,3 +143,14 @@ def test_a_failed_recording_leaves_the_old_file(cli, tmp_path, monkeypatch):
         disyunta.verify("example-1", record=path, **QUICK)
     assert path.read_text() == "old"
     assert sorted(each.name for each in tmp_path.iterdir()) == ["+disyunta", "trace"]
+
+
+def test_a_last_bit_in_evaluate_points_to_the_c_library_and_to_a_tolerance_that_works():
+    def other_machine(x, model, options):
+        rows, objective, costs = evaluate(x, model, options)
+        return rows, np.nextafter(objective, np.inf), costs
+
+    port = {"evaluate": other_machine}
+    note = disyunta.verify(against=TRACE, port=port).first_difference.note
+    assert all(word in note for word in ("C library", "processor", "--ulps evaluate=8"))
+    assert disyunta.verify(against=TRACE, port=port, ulps={"evaluate": 8}).verdict == "within"

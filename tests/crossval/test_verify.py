@@ -11,6 +11,7 @@ import disyunta
 from disyunta.bridge import session
 from disyunta.bridge.locate import own_library
 from disyunta.model.building.loading import THESIS_PROBLEMS
+from disyunta_crossval.verify.cases.edges import all_edges
 from disyunta_crossval.verify.stages import STAGE_FILES, STAGES
 from tests.crossval.stage_files import QUICK, QUICK_FLAGS, wrap
 
@@ -25,13 +26,15 @@ def test_no_arguments_give_the_thesis_problems_in_a_few_lines(cli):
     outcome = cli("verify", "--generations", 2)
     assert (outcome.status, outcome.err) == (0, "")
     assert all(word in outcome.out for word in (*THESIS_PROBLEMS, *STAGES))
-    assert "identical, bit for bit: 30 cases" in outcome.out
+    assert f"identical, bit for bit: 30 cases and {len(all_edges())} edge cases" in outcome.out
     assert len(outcome.out.splitlines()) <= 8
 
 
 def test_the_verdict_lists_only_the_users_stages(cli, tmp_path):
     wrap(tmp_path, "crossover", "out{1}(2, 3) = ~out{1}(2, 3);")
-    shown = cli("verify", "--seed", 1, "--generations", 1, "--reference", tmp_path).out
+    shown = cli(
+        "verify", "--seed", 1, "--generations", 1, "--no-edges", "--reference", tmp_path
+    ).out
     assert [line.split()[0] for line in shown.splitlines() if line.endswith(".m")] == ["crossover"]
     assert len(shown.splitlines()) <= 24
 
@@ -162,6 +165,9 @@ def test_junit_holds_any_name_and_each_outcome(cli, tmp_path):
         ("--against a --port . --engine octave", "must be python"),
         ("--against a --distribution", "does not go with a trace"),
         ("mine.m", "Octave code"),
+        ("--edge halfs", "did you mean 'halves'"),
+        ("example-1 --edge halves", "its own problem"),
+        ("--edge halves --record a", "crafted inputs"),
         ("--seeds 0", "seeds must be"),
         ("--seed 4294967295 --seeds 2", "seeds must be"),
         ("--timeout 0", "timeout must be"),

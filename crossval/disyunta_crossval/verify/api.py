@@ -10,15 +10,16 @@ import numpy as np
 
 from disyunta.bridge.calls import octave_version
 from disyunta.engines.run import ENGINES
-from disyunta.errors import InputError
+from disyunta.errors import EngineError, InputError
 from disyunta.support import checks
 from disyunta.support.version import __version__
 from disyunta_crossval.common.verdicts import UNCHECKED
-from disyunta_crossval.verify.cases.grid import FUNCTIONS, Case, Problems, grid
+from disyunta_crossval.verify.cases.grid import FUNCTIONS, Case, Problems, check_edges, grid
 from disyunta_crossval.verify.cases.picking import pick
 from disyunta_crossval.verify.checks.case import check_case
+from disyunta_crossval.verify.checks.coverage import Coverage
 from disyunta_crossval.verify.checks.distribution import FALSE_ALARM_RATE, check_distributions
-from disyunta_crossval.verify.checks.ledger import Ledger
+from disyunta_crossval.verify.checks.ledger import NO_EDGES, Ledger
 from disyunta_crossval.verify.checks.tolerance import Ulps, shortest, tolerances
 from disyunta_crossval.verify.report import CaseReport, Report
 from disyunta_crossval.verify.sides.engines import Guide, OctaveSide, PythonSide, Side, Sides
@@ -37,6 +38,7 @@ def verify(
     problem: Problems = None,
     *,
     seeds: int | None = None,
+    edges: bool | str = True,
     reference: PathLike | None = None,
     port: Port | None = None,
     ulps: Ulps = 0,
@@ -52,7 +54,8 @@ def verify(
 
     ``problem`` is one problem, a list, or None for the five of the thesis. ``options`` are those of
     ``run``. Unless they fix them, both survival rules are run with seeds 1 to 3; ``seeds`` is how
-    many seeds to run.
+    many seeds to run. With no problem, small cases that reach every rule of the definition follow:
+    ``edges=False`` leaves them out, and the name of one runs that alone.
 
     ``reference`` is a folder whose ``+disyunta/STAGE.m`` files replace ours in Octave, and ``port``
     a folder of ``STAGE.py`` files, or a dict of functions, that replace ours in Python. ``ulps`` is
@@ -67,6 +70,7 @@ def verify(
     True
     """
     allowed = tolerances(ulps)
+    check_edges(edges, problem)
     if timeout is not None and checks.real("timeout", timeout) <= 0:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     paths = {"reference": reference, "port": port, "record": record, "against": against}
@@ -84,11 +88,10 @@ def verify(
         from disyunta_crossval.verify.sides.trace import Trace
 
         trace = Trace(against)
-        cases = pick(trace.cases, problem, seeds, options)
+        cases = pick(trace.cases, problem, seeds, options, edges)
     else:
-        cases = dict(
-            enumerate(grid(problem, 1 if distribution and seeds is None else seeds, options))
-        )
+        count = 1 if distribution and seeds is None else seeds
+        cases = dict(enumerate(grid(problem, count, options, edges)))
     setup = _Setup(
         trace,
         engine if trace else "octave",
@@ -101,7 +104,7 @@ def verify(
     if record is not None:
         from disyunta_crossval.verify.sides.trace import Recorder
 
-        recorder = Recorder(record, list(cases.values()))
+        recorder = Recorder(record, [case for case in cases.values() if _fits_a_trace(case)])
     versions = setup.versions()
 
     keep = (lambda both: recorder.add(both[engine])) if recorder else None
@@ -109,20 +112,31 @@ def verify(
     notes = [note for stages in setup.yours.values() for note in stages.notes]
     called: set[tuple[str, str]] = set()
     stand_ins: set[tuple[str, str]] = set()
+    yours = {side: stages.files for side, stages in setup.yours.items()}
+    coverage = Coverage({name for files in yours.values() for name in files})
     for index, case in _with_bar(cases.items(), progress):
         sides = setup.sides(index, case)
-        ledger = Ledger(case, sides, allowed, flags)
-        if distribution:
-            reports.append(check_distributions(sides, ledger, FALSE_ALARM_RATE / len(cases)))
-        else:
-            reports.append(check_case(sides, ledger, keep))
+        ledger = Ledger(case, sides, allowed, flags, coverage)
+        try:
+            if distribution:
+                reports.append(check_distributions(sides, ledger, FALSE_ALARM_RATE / len(cases)))
+            else:
+                reports.append(check_case(sides, ledger, keep if _fits_a_trace(case) else None))
+        except EngineError as error:
+            if not case.edge:
+                raise
+            cause = f"{error}\nThat was in the edge case {case.edge.name}"
+            if not any(each.differences for each in reports):
+                raise EngineError(f"{cause}; {NO_EDGES}") from error
+            notes.append(f"the later edge cases were not run. {cause}")
+            break
         notes += ledger.notes
         called |= ledger.called
         stand_ins |= ledger.stand_ins
         if reports[-1].differences or reports[-1].stages["result"] == UNCHECKED:
             keep = None
     if not any(case.differences for case in reports):
-        notes += never_called({side: each.files for side, each in setup.yours.items()}, called)
+        notes += never_called(yours, called)
     notes += stood_in(stand_ins)
     counts = {(c.side, c.stage): c for case in reports[::-1] for c in case.draw_counts}
     notes += map(str, counts.values())
@@ -131,7 +145,6 @@ def verify(
         recorder.save(engine, versions)
     elif recorder:
         notes.append(f"{record} was not written, since the engines differ")
-    yours = {side: stages.files for side, stages in setup.yours.items()}
     ours = own_files() if setup.engine == "octave" else {}
     return Report(
         sides=("trace" if trace else "python", setup.engine),
@@ -143,6 +156,7 @@ def verify(
         yours=yours,
         versions=versions,
         notes=list(dict.fromkeys(notes)),
+        unreached=coverage.unreached(),
     )
 
 
@@ -217,6 +231,11 @@ def _checked_engine(engine: str | None, paths: Mapping[str, object], distributio
     if engine == "octave" and given >= {"against", "port"}:
         raise InputError("a port is Python code, so the engine to check must be python")
     return engine
+
+
+def _fits_a_trace(case: Case) -> bool:
+    """A trace holds runs, and has no place for crafted inputs."""
+    return not (case.edge and case.edge.crafted)
 
 
 def _with_bar(items: Iterable[_Item], progress: bool) -> Iterable[_Item]:

@@ -15,6 +15,7 @@ from disyunta_crossval.common.verdicts import (
 from disyunta_crossval.verify.stages import STAGES
 
 CONSISTENT = "consistent"
+_TWO_LINES = 125
 _NOT_BY_INDIVIDUAL = (
     "order", "probability", "cumulative", "parents", "survivors", "selection_draws",
     "crossover_draws", "mutation_draws",
@@ -43,7 +44,8 @@ class Difference(Cell):
 
     ``count`` cells of it differ, and ``cells`` lists the first of them. Where the shape or the type
     is wrong there are no cells, and ``texts`` describes each side's table. ``context`` has
-    labelled lines with what led to the cell, such as the parents, the draw and the cut.
+    labelled lines with what led to the cell, such as the parents, the draw and the cut. On an edge
+    case, ``rule`` is the rule of the definition that it is there for.
     """
 
     stage: str
@@ -55,6 +57,7 @@ class Difference(Cell):
     count: int
     cells: list[Cell]
     context: dict[str, str]
+    rule: str | None
     note: str
     replay: str
 
@@ -70,11 +73,12 @@ class Difference(Cell):
             ("problem", self.problem),
             ("seed", str(self.seed)),
             ("generation", str(self.generation)),
+            ("rule", self.rule or ""),
             ("table", ", ".join(place)),
             *(() if "differ at" in self.context else self.texts.items()),  # whole genes say more
             ("distance", distance_text(self.ulps, self.values.values())),
             *self.context.items(),
-            ("differing", f"{counted(self.count, 'cell')} of this table" if self.count else ""),
+            ("differing", f"{self.count:,} cells of this table" if self.count > 1 else ""),
             ("note", self.note),
             ("replay", self.replay),
         ]
@@ -103,6 +107,15 @@ class DrawCount(Keyed):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Unreached(Keyed):
+    """A rule of the definition that no call of its stage put to the test."""
+
+    stage: str
+    name: str
+    rule: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class CaseReport(Keyed):
     """One problem under one set of options.
 
@@ -112,6 +125,7 @@ class CaseReport(Keyed):
     """
 
     problem: str
+    edge: str | None
     seed: int
     options: dict[str, Any]
     generations: int
@@ -141,6 +155,7 @@ class Report(Keyed):
     yours: dict[str, dict[str, str]] = field(repr=False)
     versions: dict[str, str]
     notes: list[str]
+    unreached: list[Unreached] = field(repr=False)
 
     @property
     def first_difference(self) -> Difference | None:
@@ -168,12 +183,18 @@ class Report(Keyed):
     @property
     def summary(self) -> str:
         """The verdict in a sentence."""
-        sides, cases = " and ".join(self.sides), counted(len(self.cases), "case")
+        sides = " and ".join(self.sides)
+        kinds = {"case": [c for c in self.cases if not c.edge]}
+        kinds["edge case"] = [c for c in self.cases if c.edge]
+        counts = {counted(len(own), noun): own for noun, own in kinds.items() if own}
+        cases = " and ".join(counts)
         if not self.passed:
-            failed = sum(bool(case.differences) for case in self.cases)
+            failed = " and ".join(
+                f"{sum(bool(c.differences) for c in own)} of {k}" for k, own in counts.items()
+            )
             found = {each.stage for case in self.cases for each in case.differences}
             stages = ", ".join(stage for stage in STAGES if stage in found)
-            return f"{sides} differ in {failed} of {cases}, at: {stages}"
+            return f"{sides} differ in {failed}, at: {stages}"
         extent = f"{cases}, {counted(sum(case.generations for case in self.cases), 'generation')}"
         if self.identical:
             return f"{sides} are identical, bit for bit: {extent}"
@@ -189,11 +210,29 @@ class Report(Keyed):
             f" and make the same choices on the same inputs: {extent}"
         )
 
+    @property
+    def untested(self) -> str:
+        """The rules that were not reached, as briefly as fits two lines; "" if there are none."""
+        names: dict[str, list[str]] = {}
+        for each in self.unreached:
+            names.setdefault(each.stage, []).append(each.name)
+        forms = (
+            "; ".join(f"{stage}: {', '.join(own)}" for stage, own in names.items()),
+            "; ".join(
+                f"{stage}: {own[0]}" + f" and {len(own) - 1} more" * (len(own) > 1)
+                for stage, own in names.items()
+            ),
+            f"{counted(len(self.unreached), 'rule')}, which --json lists, in "
+            + (", ".join(names) if len(names) < 9 else counted(len(names), "stage")),
+        )
+        return next((form for form in forms if len(form) <= _TWO_LINES), forms[-1])
+
     def __bool__(self) -> bool:
         return self.passed
 
     def __str__(self) -> str:
-        return self.summary + ("" if self.passed else f"\n{self.first_difference}")
+        difference = "" if self.passed else f"\n{self.first_difference}"
+        return self.summary + difference + f"\nnot tested: {self.untested}" * bool(self.unreached)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the report as plain Python values; this is what ``--json`` prints."""

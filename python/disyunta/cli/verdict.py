@@ -15,7 +15,8 @@ _LISTED = 6
 
 def print_report(report: Report, recorded: str | None) -> None:
     """``recorded`` is the trace that was asked for, if any."""
-    print(folded([*_cases(report), *_stages(report)]))
+    untested = [("not tested", report.untested)] * bool(report.unreached)
+    print(folded([*_cases(report), *_stages(report), *untested]))
     if report.yours:
         print("\nyour stages")
         print(output.table(_yours(report), indent="  "))
@@ -37,14 +38,16 @@ def print_report(report: Report, recorded: str | None) -> None:
 
 
 def _cases(report: Report) -> Iterator[tuple[str, str]]:
-    cases = report.cases
+    cases = [case for case in report.cases if not case.edge] or report.cases
     yield "problems", _some([case.problem for case in cases])
     rules = " and ".join(dict.fromkeys(case.options["survival"] for case in cases))
     seeds = sorted({case.seed for case in cases})
     span = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
-    yield "cases", f"{len(cases):,}: survival {rules}, {span}"
-    failed = [case.problem for case in cases if case.differences]
-    if failed and len(set(failed)) < len({case.problem for case in cases}):
+    edges = len(report.cases) - len(cases)
+    more = f"; and {counted(edges, 'edge case')}" * bool(edges)
+    yield "cases", f"{len(cases):,}: survival {rules}, {span}{more}"
+    failed = [case.problem for case in report.cases if case.differences]
+    if failed and len(set(failed)) < len({case.problem for case in report.cases}):
         yield "failed in", _some(failed)
 
 

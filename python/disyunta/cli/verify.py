@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "problems",
         metavar="PROBLEM",
         nargs="*",
-        help=f"{arguments.PROBLEM_HELP} (default: all five of the thesis)",
+        help=f"{arguments.PROBLEM_HELP} (default: the five of the thesis, and the edge cases)",
     )
     add(
         "--seeds",
@@ -27,6 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         help="seeds to run, from --seed or 1 (default: 3, or 1 with --seed or --distribution)",
     )
+    edges = parser.add_mutually_exclusive_group()
+    edges.add_argument(
+        "--no-edges",
+        dest="edges",
+        action="store_false",
+        help="leave out the edge cases, which reach the rules that the thesis's examples do not",
+    )
+    edges.add_argument("--edge", metavar="NAME", help="run one edge case alone")
     add("--reference", metavar="DIR", help="use the Octave stages DIR/+disyunta/STAGE.m for ours")
     add("--port", metavar="DIR", help="use the Python stages DIR/STAGE.py for ours")
     add(
@@ -69,6 +77,7 @@ def execute(given: argparse.Namespace) -> int:
         report = verify(
             given.problems or None,
             seeds=given.seeds,
+            edges=given.edges if given.edge is None else given.edge,
             reference=given.reference,
             port=given.port,
             ulps=tolerance.parse(given.ulps),

@@ -51,6 +51,8 @@ def write_verify_page(path: str, report: Mapping[str, Any]) -> None:
     used = {status for case in cases for status in case["stages"].values()}
     files = [pair for side in report["yours"].values() for pair in side.items()]
     served = Table("Your stages", ["stage", "file"], files, labels=2)
+    rules = [(each["stage"], each["rule"]) for each in report["unreached"]]
+    untested = Table("Rules that the run did not reach", ["stage", "rule"], rules, labels=2)
     tolerances = ", ".join(f"{stage} {ulps:,}" for stage, ulps in report["tolerances"].items())
     versions = Table("Versions", ["tool", "version"], list(report["versions"].items()), labels=2)
     write_page(
@@ -68,7 +70,7 @@ def write_verify_page(path: str, report: Mapping[str, Any]) -> None:
             for each in shown
         ],
         left_out=len(found) - len(shown),
-        tables=[table for table in (served, versions) if table.rows],
+        tables=[table for table in (served, untested, versions) if table.rows],
     )
 
 

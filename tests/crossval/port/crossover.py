@@ -5,7 +5,7 @@ generator = np.random.default_rng()
 
 def crossover(u, genes, parents, model, options):
     children = []
-    for father, mother in zip(genes[parents[0::2]], genes[parents[1::2]], strict=True):
+    for father, mother in zip(genes[parents[0::2]], genes[parents[1::2]]):
         swap = exchanged(father != mother, model, options.crossover_operator)
         children += [np.where(swap, mother, father), np.where(swap, father, mother)]
     return children
@@ -14,12 +14,12 @@ def crossover(u, genes, parents, model, options):
 def exchanged(differ, model, operator):
     if operator.endswith("point"):
         cuts = 1 if operator == "one-point" else 2
-        each = zip(model.width, model.is_discrete, strict=True)
+        each = zip(model.width, model.is_discrete)
         return np.concatenate([between(width, whole, cuts) for width, whole in each])
     keys = generator.random(model.gene_locus[-1] + 1)
     if operator == "uniform":
         return keys[model.gene_locus] < 0.5
-    loci = sorted(set(model.gene_locus[differ]), key=lambda locus: keys[locus])
+    loci = sorted(np.unique(model.gene_locus[differ]), key=lambda locus: keys[locus])
     return np.isin(model.gene_locus, loci[: len(loci) // 2])
 
 

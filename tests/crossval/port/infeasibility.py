@@ -9,13 +9,13 @@ NORMS = {
 
 
 def infeasibility(normalized, costs, model, options):
-    each = (one(*pair, model, options) for pair in zip(normalized, costs, strict=True))
-    return tuple(zip(*each, strict=True))
+    each = (one(*pair, model, options) for pair in zip(normalized, costs))
+    return tuple(zip(*each))
 
 
 def one(violations, costs, model, options):
     sums = [0.0] * (1 + len(costs))
-    for owner, violation in zip(model.row_owner, violations, strict=True):
+    for owner, violation in zip(model.row_owner, violations):
         sums[owner + 1] = NORMS[options.row_norm](sums[owner + 1], violation)
     values = sums[1:]
 
@@ -30,11 +30,11 @@ def one(violations, costs, model, options):
         members[owner].append(k)
     chosen = [min(own, key=lambda k: badness([k])) for own in members]
     for group in model.groups:
-        for d, k in zip(group.disjunctions, min(group.selections, key=badness), strict=True):
+        for d, k in zip(group.disjunctions, min(group.selections, key=badness)):
             chosen[d] = k
 
     total = sums[0]
-    for own, k in zip(members, chosen, strict=True):
+    for own, k in zip(members, chosen):
         value = values[k]
         if options.disjunct_norm == "product" and value > 0:
             value = max(math.prod(values[j] for j in own if values[j] >= value), 5e-324)

@@ -5,7 +5,7 @@ def initialize(u, model, options):
     population = []
     for _ in range(options.population):
         genes = []
-        for width, is_discrete in zip(model.width, model.is_discrete, strict=True):
+        for width, is_discrete in zip(model.width, model.is_discrete):
             if is_discrete:
                 genes += list(np.arange(width) == np.random.randint(width))
             else:

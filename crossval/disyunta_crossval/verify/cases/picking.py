@@ -13,6 +13,7 @@ from disyunta.model.files.writing import problem_text
 from disyunta.model.trees.frozen import Model
 from disyunta.support.text import one_line
 from disyunta.thesis.options import settings
+from disyunta_crossval.verify.cases.edges import all_edges
 from disyunta_crossval.verify.cases.grid import Case, Problems, as_list
 
 _CHANGES_SHOWN = 6
@@ -20,12 +21,21 @@ _TEXT_SHOWN = 70
 
 
 def pick(
-    cases: list[Case], problems: Problems, seeds: int | None, given: Mapping[str, Any]
+    cases: list[Case],
+    problems: Problems,
+    seeds: int | None,
+    given: Mapping[str, Any],
+    edges: bool | str,
 ) -> dict[int, Case]:
     """Return the cases of a trace that have the given problems and options, by their place."""
     if seeds is not None:
         raise InputError("a trace fixes its own seeds; pick one of them with seed")
-    chosen = dict(enumerate(cases))
+    by_name = {edge.model.name: edge for edge in all_edges().values()}
+    chosen = {i: c._replace(edge=by_name.get(c.model.name)) for i, c in enumerate(cases)}
+    if edges is not True:
+        chosen = {i: c for i, c in chosen.items() if (c.edge.name if c.edge else False) == edges}
+        if not chosen:
+            raise InputError(f"the trace holds {f'no edge {edges}' if edges else 'only edges'}")
     if models := [freeze(as_problem(each)) for each in as_list(problems)]:
         held = [problem_text(case.model) for case in cases]
         texts = [problem_text(model) for model in models]

@@ -7,6 +7,7 @@ from contextlib import closing
 from disyunta.bridge.spool import Tables
 from disyunta.errors import EngineError
 from disyunta_crossval.common.bits import have_same_bits
+from disyunta_crossval.verify.cases.crafted import crafted_inputs
 from disyunta_crossval.verify.checks.ledger import Ledger
 from disyunta_crossval.verify.checks.runs import Keep, SideBySide
 from disyunta_crossval.verify.report import CaseReport
@@ -30,6 +31,7 @@ def check_case(sides: Sides, ledger: Ledger, keep: Keep | None = None) -> CaseRe
         same_inputs = check_stages(sides, ledger, STEPS, first, runs.generation, runs.failure)
     if runs.failure and not ledger.differences:
         raise runs.failure
+    check_crafted(sides, ledger, STEPS)
     generations = same_inputs[1] if same_inputs else runs.generation
     return ledger.report(generations, same_inputs, time.perf_counter() - start)
 
@@ -54,6 +56,7 @@ def check_stages(
                 for record, (ours, theirs) in zip(inputs, restaged, strict=True):
                     generation += 1
                     ledger.count_draws(generation, (ours, theirs))
+                    ledger.see(record, steps)
                     for step in steps:
                         _judge(ledger, generation, step, record, (ours, theirs), failure)
                     if failure and not ledger.differences and generation >= reached:
@@ -63,6 +66,29 @@ def check_stages(
             if ledger.differences and generation >= reached:
                 break
     return (first, generation) if generation >= first else None
+
+
+def check_crafted(sides: Sides, ledger: Ledger, steps: Sequence[Step]) -> None:
+    """If the case has crafted inputs, call on them those steps that take them."""
+    case = ledger.case
+    if not (case.edge and case.edge.crafted):
+        return
+    with closing(sides.guide.records()) as records:
+        inputs, keys = crafted_inputs(case, next(inputs_from(sides.guide, records)))
+    known = {"model", "options", *inputs[0]}
+    steps = [step for step in steps if keys & {*step.inputs} and known >= {*step.inputs}]
+    ledger.is_crafted = True
+    if steps:
+        with closing(sides.second.restage(inputs, steps)) as seconds:
+            for record, *pair in zip(
+                inputs, sides.first.restage(inputs, steps), seconds, strict=True
+            ):
+                ledger.count_draws(0, (pair[0], pair[1]))
+                for step in steps:  # one's outputs must not pass for another's inputs
+                    made = {key: pair[0][key] for key in step.outputs if key in pair[0]}
+                    ledger.see(record | made, [step])
+                    first = made or pair[0]
+                    _judge(ledger, 0, step, record, (first, pair[1]), None)
 
 
 def inputs_from(guide: Guide, records: Iterable[Tables], first: int = 0) -> Iterator[Tables]:
@@ -94,9 +120,12 @@ def _judge(
     outputs: tuple[Tables, Tables],
     failure: EngineError | None,
 ) -> None:
-    """An error that ended the run stands, unless an earlier difference explains it."""
+    """An error that ended the run stands, unless an earlier difference explains it.
+
+    On an edge case it is a difference, since the stage may work well elsewhere.
+    """
     if any(step.error_in(each) for each in outputs):
-        if failure and not ledger.differences:
+        if failure and not ledger.differences and not ledger.case.edge:
             raise failure
         ledger.errors(step, generation, outputs)
         return

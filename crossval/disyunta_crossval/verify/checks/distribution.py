@@ -18,7 +18,12 @@ from disyunta.model.code.arithmetic import Floats
 from disyunta.thesis.encoding import Encoding
 from disyunta.thesis.options import CHOICES
 from disyunta.thesis.selection import child_count
-from disyunta_crossval.verify.checks.case import check_stages, in_windows, inputs_from
+from disyunta_crossval.verify.checks.case import (
+    check_crafted,
+    check_stages,
+    in_windows,
+    inputs_from,
+)
 from disyunta_crossval.verify.checks.ledger import Ledger, describe
 from disyunta_crossval.verify.checks.measures import MEASURES, Counts, invalidity
 from disyunta_crossval.verify.report import CaseReport
@@ -37,12 +42,16 @@ def check_distributions(sides: Sides, ledger: Ledger, rate: float) -> CaseReport
     start = time.perf_counter()
     yours = {*sides.first.yours, *sides.second.yours}.intersection(RANDOM_STAGES)
     tested = [step for step in STEPS if step.stage in (yours or RANDOM_STAGES)]
-    same_inputs = check_stages(sides, ledger, [step for step in STEPS if step not in tested])
+    others = [step for step in STEPS if step not in tested]
+    same_inputs = check_stages(sides, ledger, others)
     with closing(sides.guide.records()) as records:
         inputs = next(in_windows(islice(inputs_from(sides.guide, records), _GENERATIONS)))
-    for step in tested:
+    # A crafted edge has the options of an earlier one, and its draws mean nothing here.
+    for step in [] if ledger.case.edge and ledger.case.edge.crafted else tested:
         if usable := [record for record in inputs if step.inputs[0] in record]:
+            ledger.see(usable[0], [step])
             _Trial(step, usable, ledger).run(sides, rate / len(tested))
+    check_crafted(sides, ledger, others)
     assert same_inputs
     return ledger.report(same_inputs[1], same_inputs, time.perf_counter() - start)
 
@@ -56,7 +65,8 @@ class _Trial:
         self._encoding = Encoding(ledger.case.model.variables)
         options = ledger.case.options
         size = options.population * 5 if step.stage == "initialize" else child_count(options)
-        self._calls = min(max(_INDIVIDUALS // size, _CALLS[0]), _CALLS[-1])
+        wanted = 0 if ledger.case.edge else _INDIVIDUALS // size
+        self._calls = min(max(wanted, _CALLS[0]), _CALLS[-1])
 
     def run(self, sides: Sides, rate: float) -> None:
         ledger, stage = self._ledger, self._step.stage

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,9 @@ from disyunta.thesis.tables import CHROMOSOMES
 from disyunta_crossval.common.bits import FAR, Comparison, compare, have_same_bytes
 from disyunta_crossval.common.verdicts import DIFFERS, IDENTICAL, UNCHECKED, WITHIN
 from disyunta_crossval.verify.cases.grid import Case, replay
+from disyunta_crossval.verify.cases.rules import RULES
 from disyunta_crossval.verify.checks.context import context_of
+from disyunta_crossval.verify.checks.coverage import Coverage
 from disyunta_crossval.verify.report import CONSISTENT, CaseReport, Cell, Difference, DrawCount
 from disyunta_crossval.verify.sides.engines import Sides
 from disyunta_crossval.verify.stages import (
@@ -32,6 +35,10 @@ from disyunta_crossval.verify.stages import (
 )
 
 MAX_CELLS = 20
+NO_EDGES = (
+    "if you need only what the thesis's examples reach, leave the edge cases out with --no-edges"
+    " (edges=False)"
+)
 _ROUNDING_ULPS = 1000
 _LIBRARY_ULPS, _MAGNIFIED_ULPS = 4, 2**26
 # Whether these are positive says whether a constraint holds.
@@ -45,9 +52,18 @@ class Ledger:
     """
 
     def __init__(
-        self, case: Case, sides: Sides, tolerances: Mapping[str, int], flags: Mapping[str, Any]
+        self,
+        case: Case,
+        sides: Sides,
+        tolerances: Mapping[str, int],
+        flags: Mapping[str, Any],
+        coverage: Coverage,
     ) -> None:
         self.case = case
+        self.see = partial(coverage.see, case, Encoding(case.model.variables))
+        """Takes a record, and perhaps only some of its steps, whose tables were compared."""
+        self.is_crafted = False
+        """Whether the inputs now are an edge's crafted ones, and not a run's."""
         self.differences: dict[str, Difference] = {}
         self.notes: list[str] = []
         self.called: set[tuple[str, str]] = set()
@@ -72,6 +88,7 @@ class Ledger:
         found = sorted(self.differences.values(), key=lambda each: each.generation)
         return CaseReport(
             problem=self.case.model.name,
+            edge=self.case.edge.name if self.case.edge else None,
             seed=self.case.options.seed,
             options=self.case.options._asdict(),
             generations=generations,
@@ -153,7 +170,7 @@ class Ledger:
         """Note, if this table differed in the run, that it agrees when its inputs are the same."""
         found = self.differences.get(stage)
         place = (generation, batch_of(key), field_of(key))
-        is_our_run = not all(side.yours for side in self._sides)
+        is_our_run = not (self.is_crafted or all(side.yours for side in self._sides))
         if found and is_our_run and (found.generation, found.batch, found.field) == place:
             self._hints[stage] = (
                 "the stage agrees on the same inputs, so look at what the loop hands it"
@@ -167,7 +184,8 @@ class Ledger:
 
     def _note(self, stage: str) -> str:
         counts = [str(each) for each in self._draw_counts.values() if each.stage == stage]
-        return "; ".join(filter(None, [*counts, self._hints.get(stage)]))
+        way_out = NO_EDGES if self.case.edge and any(s.yours for s in self._sides) else ""
+        return "; ".join(filter(None, [*counts, self._hints.get(stage), way_out]))
 
     def _lower_bounds(self, x: Floats) -> Floats | None:
         lower = [0.0 if each.values else each.lower for each in self.case.model.variables]
@@ -216,7 +234,7 @@ class Ledger:
             )
         if not any(stage in side.yours for side in self._sides):
             return ""
-        if stage in RANDOM_STAGES:
+        if stage in RANDOM_STAGES and not self.case.edge:
             return "draws spent in another order may be right: try --distribution"
         if not is_choice(key) and self._tolerances.get(stage, 0) < largest <= _ROUNDING_ULPS:
             return f"that may be rounding alone: {laxer}"
@@ -246,10 +264,20 @@ class Ledger:
             field=field_of(key),
             count=count,
             cells=cells,
-            context=context,
+            context=context | {"inputs": "crafted, not a run's"} if self.is_crafted else context,
+            rule=_rule(case, stage),
             note="",
             replay=replay(case, generations, flags),
         )
+
+
+def _rule(case: Case, stage: str) -> str | None:
+    """Return what an edge case is there for: in this stage or, failing that, in any."""
+    if not case.edge:
+        return None
+    rules = [rule for rule in RULES if rule.edge == case.edge.name]
+    own = [rule.text for rule in rules if rule.stage == stage]
+    return "; ".join(own or dict.fromkeys(rule.name for rule in rules)) or "several rules together"
 
 
 def describe(table: Floats | None) -> str:

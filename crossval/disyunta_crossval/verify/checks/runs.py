@@ -60,6 +60,9 @@ class SideBySide:
                 self._ledger.count_draws(self.generation, pair)
                 if not (self._result_agrees(pair) if is_result else self._agree(pair, maker)):
                     break
+                if not number:
+                    pair[0].setdefault("first_draws", self._sides.guide.first_draws())
+                self._ledger.see(pair[0])
                 if keep:
                     keep({first.name: pair[0], second.name: pair[1]})
                 if is_result:

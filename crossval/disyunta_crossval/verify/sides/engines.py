@@ -114,7 +114,7 @@ class PythonSide:
         return self._result(Generation(generation, genes, scores, *ranking))
 
     def _result(self, last: Generation) -> Tables:
-        model, options, _ = self._case
+        model, options = self._case[:2]
         result = summarize(last, model, options, 0.0)
         special = {
             "objective": np.nan if result.objective is None else result.objective,

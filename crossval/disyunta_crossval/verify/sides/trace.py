@@ -38,6 +38,8 @@ class Recorder:
 
     def __init__(self, path: str | os.PathLike[str], cases: list[Case]) -> None:
         check_writable(path)
+        if not cases:
+            raise InputError("a trace cannot hold an edge case with crafted inputs")
         self._path = path
         self._cases = [
             {"problem": problem_text(case.model), "options": case.options._asdict()}
