@@ -34,6 +34,7 @@ lint: $(VENV)/.has-dev
 
 power: $(VENV)/.has-dev
 	$(BIN)/python -m tests.crossval.power
+	PYTHONPATH=tests $(BIN)/python -m tests.crossval.planted
 	$(BIN)/python -m tests.crossval.bias
 	$(BIN)/python -m tests.compare.power
 	ALL_SLIPS=1 $(BIN)/python -m pytest -q tests/compare/test_pairs.py

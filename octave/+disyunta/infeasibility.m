@@ -18,9 +18,9 @@ function [infeasibility, chosen, sums] = infeasibility(normalized, costs, model,
   batch = size(values, 1);
   [chosen, taken] = choose_alone(values, penalties, model);
   for group = model.groups
-    together = choose_together(values, penalties, group.selections);
-    chosen(:, group.disjunctions) = together;
-    taken(:, group.disjunctions) = values((1:batch)' + batch * (together - 1));
+    linked = group.disjunctions;
+    chosen(:, linked) = choose_together(values, penalties, group.selections);
+    taken(:, linked) = values((1:batch)' + batch * (chosen(:, linked) - 1));
   end
 
   if strcmp(options.disjunct_norm, 'product')
@@ -72,7 +72,7 @@ function chosen = choose_together(values, penalties, selections)
   % The selections are tried a chunk at a time, so that memory does not grow with their number.
   batch = size(values, 1);
   count = size(selections, 1);
-  chunk = ceil(2^16 / batch);
+  chunk = max(ceil(2^16 / batch), 2);
   best = ones(batch, 1);
   best_value = Inf(batch, 1);
   best_penalty = Inf(batch, 1);

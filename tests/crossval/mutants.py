@@ -40,6 +40,7 @@ end
 """
 """Octave has no such twin of ``sort``, so its mutants need this file."""
 
+_NAMING = re.compile(r"\s*(import |from |def \w+$)")
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 _OCTAVE_TOKEN = re.compile(
     rf"""%.*|^function\b.*|(?<![\w)\]}}'])'[^'\n]*'|{_NUMBER}|[A-Za-z]\w*(?:\.\w+)*
@@ -61,7 +62,7 @@ def python_mutants(source):
     tokens = [
         (token.start[0], token.start[1], token.string)
         for token in tokenize.generate_tokens(io.StringIO(source).readline)
-        if token.string.strip() and not token.line.lstrip().startswith(("import ", "from "))
+        if token.string.strip() and not _NAMING.match(token.line[: token.start[1]] + token.string)
     ]
     return [each for each in _mutants(source, tokens, PYTHON) if _compiles(each.source)]
 

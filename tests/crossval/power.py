@@ -1,140 +1,129 @@
-"""The harness's power: plant each fault of faults/ in a copy of its code, and see it named.
+"""The harness's power: every one-token mutant of the Octave stages and of port/ must be caught.
 
-Run ``python -m tests.crossval.power`` in the checkout. Further words keep only the faults whose
-label holds them all.
+A mutant is caught when an edge case of the default ``verify`` names its stage, and no other. One
+that survives them all needs a reason in equivalent.toml. Run ``python -m tests.crossval.power`` in
+the checkout; further words keep only the mutants whose label holds one of them.
 """
 
-import json
 import os
 import shutil
 import sys
 import tempfile
 import tomllib
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import NamedTuple
 
 import disyunta
-from children import succeed
-from disyunta.model.building.loading import loads
+from disyunta_crossval.verify.cases.edges import all_edges
+from disyunta_crossval.verify.cases.rules import RULES
+from disyunta_crossval.verify.stages import STAGE_FILES
+from tests.crossval.mutants import UNSTABLE_SORT, octave_mutants, python_mutants
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-SOURCES = {"octave": "octave/+disyunta", "python": "python/disyunta", "port": "tests/crossval/port"}
-EXTREMES = """
-minimize = "x"
-constraints = ["10^(310*y - 310) * 10^(300*y) <= 0"]
-variables = { x.bounds = [0, 1], y = { type = "discrete", values = [0, 0.5, 1] } }
+PORT = HERE / "port"
+ADAPTER = """function varargout = {stage}(varargin)
+  persistent once
+  if isempty(once), once = addpath('{home}'); end
+  [varargout{{1:nargout}}] = feval(fileread('{home}/current'), varargin{{:}});
+end
 """
-IMPOSSIBLE = """
-minimize = "x + 1"
-constraints = ["x >= 3"]
-variables.x.bounds = [0, 1]
-"""
-PORT = ROOT / SOURCES["port"]
-AWKWARD = HERE / "awkward.toml"
-# Every fault meets the same cases, in this order, until one shows a difference.
-CASES = [
-    (AWKWARD, {}),
-    ("worked-example", {"population": 10, "crossover": 0.5, "mutation": 0}),
-    (AWKWARD, {"survival": "infeasibility", "population": 50, "feasible_share": 0.25}),
-    (AWKWARD, {"selection": "roulette", "crossover_operator": "two-point", "stall": 2}),
-    (AWKWARD, {"selection": "tournament", "crossover_operator": "half-uniform"}),
-    (AWKWARD, {"row_norm": "probabilistic-sum", "crossover_operator": "uniform"}),
-    (AWKWARD, {"disjunct_norm": "product"}),
-    (loads(EXTREMES), {}),
-    (loads(IMPOSSIBLE), {}),
-    (ROOT / "tests/thesis/alike.toml", {}),
+
+
+class Slip(NamedTuple):
+    """A mutant of a file, and the stages that the file serves."""
+
+    file: Path
+    label: str
+    source: str
+    stages: list[str]
+
+
+def _slips(file, mutants):
+    users = [s for s in STAGE_FILES if f"{file.stem} import" in (PORT / f"{s}.py").read_text()]
+    stages = [file.stem] if file.stem in STAGE_FILES else users
+    return [
+        Slip(file, f"{file.name}: {m.label}", m.source, stages) for m in mutants(file.read_text())
+    ]
+
+
+SLIPS = [
+    *(s for n in STAGE_FILES for s in _slips(ROOT / f"octave/+disyunta/{n}.m", octave_mutants)),
+    *(s for file in sorted(PORT.glob("*.py")) for s in _slips(file, python_mutants)),
 ]
+REASONS = {
+    label: entry["reason"]
+    for entry in tomllib.loads((HERE / "equivalent.toml").read_text("utf-8"))["equivalent"]
+    for label in entry["mutants"]
+}
 
 
-class Fault(NamedTuple):
-    engine: str
-    stage: str
-    name: str
-    file: str
-    old: str
-    new: str
-    equivalent: str = ""
-
-    def __str__(self):
-        return f"{self.engine} {self.stage}: {self.name}"
-
-    @property
-    def expected(self):
-        """The stages that the harness must name: the fault's own, and no other."""
-        return [] if self.equivalent else [self.stage]
-
-    def planted(self):
-        """Return the text of the file with the fault in it."""
-        source = (ROOT / SOURCES[self.engine] / self.file).read_text()
-        if source.count(self.old) != 1:
-            raise LookupError(
-                f"{self}: {self.old!r} occurs {source.count(self.old)} times in {self.file},"
-                f" not once; bring faults/{self.engine}.toml up to date"
-            )
-        return source.replace(self.old, self.new)
-
-
-FAULTS = [
-    Fault(engine, stage, name, **fields)
-    for engine in SOURCES
-    for stage, faults in tomllib.loads((HERE / f"faults/{engine}.toml").read_text()).items()
-    for name, fields in faults.items()
-]
-
-
-def hunt(**yours):
-    """Return the stages that differ in the first case in which any does."""
-    for problem, options in CASES:
-        options = {"seed": 1, "survival": "psi", "population": 60, "generations": 12} | options
-        (case,) = disyunta.verify(problem, **yours, **options).cases
+def hunt(stages, **yours):
+    """Return the stages that differ in the first edge case in which any does, the likely first."""
+    likely = [rule.edge for rule in RULES if rule.stage in stages]
+    for name in dict.fromkeys(["mixed", *likely, *all_edges()]):
+        (case,) = disyunta.verify(edges=name, **yours, seed=1).cases
         if case.differences:
             return [difference.stage for difference in case.differences]
     return []
 
 
-def stages_named(fault):
-    """Plant a fault in a copy of its engine, and return what the harness makes of it."""
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder)
-        if fault.engine == "port":
-            shutil.copytree(PORT, copy, dirs_exist_ok=True)
-            (copy / fault.file).write_text(fault.planted())
-            return hunt(port=copy)
-        for source in {"octave", SOURCES[fault.engine].partition("/")[0]}:
-            shutil.copytree(ROOT / source, copy / source, ignore=shutil.ignore_patterns("*.pyc"))
-        (copy / SOURCES[fault.engine] / fault.file).write_text(fault.planted())
-        if fault.engine == "octave":
-            return hunt(reference=copy / "octave")
-        code = (
-            "import json, sys, disyunta; from tests.crossval.power import hunt;"
-            " assert disyunta.__file__.startswith(sys.argv[1]); print(json.dumps(hunt()))"
-        )
-        environment = os.environ | {"PYTHONPATH": str(copy / "python")}
-        command = [sys.executable, "-c", code, folder]
-        return json.loads(succeed(command, cwd=ROOT, env=environment).stdout)
+@cache
+def _octave_folder(stage):
+    """Return a reference whose stage calls the mutant that a file names, with no restart."""
+    home = Path(tempfile.mkdtemp(prefix="disyunta-power-"))
+    Finalize(None, shutil.rmtree, [home], exitpriority=-1)
+    (home / "unstable_sort.m").write_text(UNSTABLE_SORT)
+    for number, slip in enumerate(SLIPS):
+        if slip.file.name == f"{stage}.m":
+            (home / f"mutant{number}.m").write_text(slip.source)
+    (home / "reference/+disyunta").mkdir(parents=True)
+    (home / f"reference/+disyunta/{stage}.m").write_text(ADAPTER.format(stage=stage, home=home))
+    return home
+
+
+def outcome(slip):
+    """Return "caught", "equivalent", or what is wrong."""
+    if slip.file.suffix == ".m":
+        home = _octave_folder(slip.file.stem)
+        (home / "current").write_text(f"mutant{SLIPS.index(slip)}")
+        named = hunt(slip.stages, reference=home / "reference")
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            for stem in (*slip.stages, "rounding"):
+                shutil.copy(PORT / f"{stem}.py", folder)
+            Path(folder, slip.file.name).write_text(slip.source)
+            named = hunt(slip.stages, port=folder)
+    if not named:
+        return "equivalent" if slip.label in REASONS else "UNEXPLAINED SURVIVOR"
+    if slip.label in REASONS:
+        return "CAUGHT, THOUGH CALLED EQUIVALENT"
+    return "caught" if set(named) <= set(slip.stages) else f"BLAMED ON {', '.join(named)}"
 
 
 def main(words):
-    faults = [fault for fault in FAULTS if all(word in str(fault) for word in words)]
-    if not faults:
-        sys.exit("no fault has those words in its label")
-    for fault in faults:
-        fault.planted()
-    if stages := hunt() or hunt(port=PORT):
-        sys.exit(f"the engines differ with no fault planted, at: {', '.join(stages)}")
-    wrong = 0
-    for fault in faults:
-        named = stages_named(fault)
-        if named == fault.expected:
-            verdict = f"equivalent. {fault.equivalent}" if fault.equivalent else "caught"
-        else:
-            verdict = f"WRONG: named {', '.join(named) or 'nothing'}"
-            wrong += 1
-        print(f"{fault!s:<66} {verdict}", flush=True)
-    equivalent = sum(bool(fault.equivalent) for fault in faults)
-    print(f"\n{len(faults) - equivalent} faults and {equivalent} equivalent changes: {wrong} wrong")
-    return 1 if wrong else 0
+    slips = [slip for slip in SLIPS if not words or any(word in slip.label for word in words)]
+    if not slips:
+        sys.exit("no mutant has those words in its label")
+    if stages := hunt([], port=PORT):
+        sys.exit(f"the two sides differ with no mutant, at: {', '.join(stages)}")
+    counts = {".m": Counter(), ".py": Counter()}
+    with ProcessPoolExecutor(int(os.environ.get("JOBS", 2))) as pool:
+        for slip, found in zip(slips, pool.map(outcome, slips), strict=True):
+            counts[slip.file.suffix][found if found.islower() else "wrong"] += 1
+            if found != "caught":
+                print(f"{found}: {slip.label}\n    {REASONS.get(slip.label, '')}", flush=True)
+    counts = {"Octave": counts[".m"], "Python": counts[".py"], "all": counts[".m"] + counts[".py"]}
+    for name, count in counts.items():
+        print(
+            f"{name}: {count.total()} mutants, {count['caught']} caught in their own stage,"
+            f" {count['equivalent']} equivalent, {count['wrong']} unexplained"
+        )
+    return 1 if counts["all"]["wrong"] else 0
 
 
 if __name__ == "__main__":
