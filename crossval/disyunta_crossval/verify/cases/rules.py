@@ -378,7 +378,7 @@ RULES = (
     Rule("survival", "an odd population", "odd-population",
          "N individuals survive, though the children come in pairs",
          lambda c: c.options.population % 2),
-    Rule("survival", "few infeasible", "no-disjunction",
+    Rule("survival", "few infeasible", "all-mutants",
          "the feasible take the places that the infeasible cannot fill",
          lambda c: c.kept[1] > math.ceil(c.kept[2])),
     Rule("survival", "few feasible", "impossible",
