@@ -45,6 +45,14 @@ def test_rules_that_hold_trivially_add_nothing(p, x):
     assert (rows(p), freeze(p).logic) == (["x_bolt <= 4"], ())
 
 
+def test_a_mask_takes_out_gaps_in_the_data(p, x):
+    limit = pd.Series({"nut": np.nan, "bolt": 4})
+    known = limit.notna()
+    p.constrain((x <= limit)[known], np.where(known, x >= limit, True))
+    p.constrain((limit * x).where(known).sum() <= 1)
+    assert sorted(rows(p)) == ["4*x_bolt + 0 <= 1", "x_bolt <= 4", "x_bolt >= 4"]
+
+
 def test_one_with_a_name_keeps_its_place(p, x):
     p.constrain(x <= [np.inf, 4], name="cap")
     assert (freeze(p).rows_named("cap")[0], disyunta.solve(p, seed=1).objective) == ([0, 1], 14)

@@ -159,3 +159,9 @@ def test_levels_that_fit_by_name_alone_are_matched_by_it():
 def test_a_method_of_a_dataframe_shows_what_to_write():
     with pytest.raises(InputError, match=r"to_pandas\(\)"):
         PRICE.to_frame().mul(Problem().binary("y", index=PRICE.to_frame()))
+
+
+@pytest.mark.parametrize("use", [lambda y: pd.Series(y["tea"]), lambda y: PRICE @ y])
+def test_labels_that_pandas_drops_draw_a_warning(use):
+    with pytest.warns(UserWarning, match=r"drops the labels \['p', 'q'\]; to keep them"):
+        use(Problem().binary("y", index=(PRICE.index, ["p", "q"])))

@@ -218,7 +218,7 @@ def any_trees(values: Any) -> Grid:
             return Grid(found, grid.axes)
         is_logic = (isinstance(each, Row | Proposition | bool) for each in found.flat)
         if all(is_logic) and any(isinstance(each, Scalar) for each in grid.values.flat):
-            return Grid(grids.each(as_proposition, grid.values), grid.axes)
+            return _propositions(grid)
     return grids.as_trees(grid)
 
 
@@ -257,15 +257,21 @@ def chosen(condition: Any, *choices: Any) -> Grid:
         raise InputError(
             "numpy.where chooses by data; a choice by the variables is a disjunction, or if_then"
         )
-    args = [mask, *map(trees, choices)]
+    firsts = (next(each.grid.values.flat, None) for each in choices if isinstance(each, Shaped))
+    is_logic = any(isinstance(first, Row) for first in firsts)  # as np.where(mask, x <= b, True)
+    args = [mask, *map(_propositions if is_logic else trees, choices)]
     return grids.elementwise(lambda c, a, b: a if c else b, args, leader_of((condition, *choices)))
 
 
 def connected(name: str, *operands: Any) -> Grid:
     """Return one of CONNECTIVES of conditions, element by element."""
-    given = map(as_grid, operands)
-    args = [Grid(grids.each(as_proposition, values), axes) for values, axes in given]
+    args = list(map(_propositions, operands))
     return grids.elementwise(CONNECTIVES[name], args, leader_of(operands))
+
+
+def _propositions(value: Any) -> Grid:
+    values, axes = as_grid(value)
+    return Grid(grids.each(as_proposition, values), axes)
 
 
 def _matrix_product(left: Any, right: Any) -> Grid:

@@ -35,7 +35,7 @@ def as_trees(grid: Grid) -> Grid:
         trees, others = np.empty(values.shape, dtype=object), np.ones(values.shape, dtype=bool)
 
     def place(position: tuple[int, ...]) -> str:
-        return f"at {grid.place(position)}: " if position else ""
+        return f"the data at {grid.place(position)}: " if position else ""
 
     for position in map(tuple, np.argwhere(others).tolist()):
         value = values[position]

@@ -41,6 +41,8 @@ class Groups:
 
     def __init__(self, grid: Grid, by: Any, axis: Any, wrap: Callable[[Grid], Any]) -> None:
         self._grid, self._wrap = grid, wrap
+        if is_table(by) and by.ndim == 2 and hasattr(by, "columns"):
+            by = [by[column] for column in by.columns]
         several = isinstance(by, list) and all(_is_key(grid, each) for each in by) and by
         bys = by if several else [by]
         self._place = _place_of(grid, bys[0]) if axis is None else grids.axis_number(grid, axis)

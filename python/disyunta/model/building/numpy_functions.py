@@ -161,6 +161,8 @@ def _diff(a: Any, n: int = 1, axis: int = -1, **ends: Any) -> Any:
 
 def _roll(a: Any, shift: Any, axis: Any = None) -> Any:
     """The elements move and the labels stay, as in xarray."""
+    if not isinstance(a, Shaped):
+        return a
     return Grid(np.roll(a.grid.values, shift, axis), tuple(each.hidden() for each in a.grid.axes))
 
 

@@ -219,6 +219,8 @@ class Constraint(_Logic, Scalar):
     def tree(self) -> Row:
         return self.row
 
+    __add__ = __radd__ = __mul__ = __rmul__ = lambda self, other: as_node(self)  # which refuses
+
     def __bool__(self) -> bool:
         if self.truth is not None:
             return self.truth

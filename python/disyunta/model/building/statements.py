@@ -27,7 +27,6 @@ from disyunta.model.trees.naming import Dimension, NamedArray, split_name, stora
 from disyunta.model.trees.parser import parse_expression, parse_rows
 from disyunta.model.trees.printer import function_name
 from disyunta.model.trees.tree import ONE, ZERO, External, Node, Number, Row, Var
-from disyunta.support.garbage import in_bulk
 from disyunta.support.text import clipped
 
 Function = Callable[[dict[str, float]], float]
@@ -101,7 +100,6 @@ def expression(draft: Draft, value: object) -> Node:
         return rules.own(draft, as_node(value))
 
 
-@in_bulk()
 def constrain(draft: Draft, constraints: object) -> None:
     """Add general constraints, and any logic among them."""
     with draft.all_or_nothing():

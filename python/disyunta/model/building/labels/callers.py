@@ -3,7 +3,7 @@
 Operators and NumPy's functions come to us by the libraries' own protocols. These do not:
 
 - SciPy's ``sparse @ x`` yields only to what turns into an array of no axes.
-- pandas's ``df @ x``, ``df.mul(x)`` and ``df.assign(v=x)`` turn ``x`` into a NumPy array.
+- pandas's ``df @ x``, ``df.mul(x)`` and ``df.assign(v=x)`` turn ``x`` into an array or a list.
 - xarray's ``table * x`` asks for ``x.variable``, and goes on by position.
 
 None says which table it holds, and programs that use them rightly must keep working. So the table
@@ -11,13 +11,13 @@ is found among the caller's variables.
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import FrameType
 from typing import Any
 
 import numpy as np
 
-from disyunta.errors import InputError
+from disyunta.errors import InputError, warn
 from disyunta.model.building.labels.axes import PLAIN, Axis, Grid, Kind
 from disyunta.model.building.labels.matching import aligned, check_inner, check_one_order, fitted
 from disyunta.model.building.labels.tables import index_axis, is_table, is_xarray, table_axes
@@ -37,6 +37,8 @@ def for_numpy(grid: Grid) -> Any:
     axes, more = table_axes(table), len(grid.axes) - 1
     if len(axes) == 2 and not more:
         check_inner(axes, 1, grid.axes[0])
+    if more and (lost := grid.axes[1].labels) and lost.kind is not Kind.ROWS:
+        warn(f"pandas's @ drops the labels {lost}; to keep them, write math.array(table) @ x")
     inner = Grid(np.empty((table.shape[-1], *(1,) * more)), (axes[-1], *(PLAIN,) * more))
     return aligned([inner, grid], by_name=False)[0][1]
 
@@ -64,24 +66,29 @@ def _is_in(frame: FrameType, package: str) -> bool:
 
 
 def _check_for_pandas(grid: Grid, caller: FrameType) -> None:
-    if _is_in(caller, "pandas.") and any(axis.views for axis in grid.axes):
-        theirs = [axis for value in _held_by_pandas(caller) for axis in _axes_of(value, grid)]
-        check_one_order(grid.axes, theirs, "pandas", _MEND)
-
-
-def _held_by_pandas(frame: FrameType) -> Iterator[Any]:
-    """Yield what the user's call gave to pandas, and the items of any collection in it."""
-    while frame.f_back and _is_in(frame.f_back, "pandas."):
-        frame = frame.f_back
-    given = dict(frame.f_locals)
-    if frame.f_code.co_name == "__init__":
+    if not _is_in(caller, "pandas.") or not any(axis.views for axis in grid.axes):
+        return
+    while caller.f_back and _is_in(caller.f_back, "pandas."):  # back to the user's own call
+        caller = caller.f_back
+    given = dict(caller.f_locals)
+    if is_new := caller.f_code.co_name == "__init__":
         del given["self"]  # which is half made
-    for value in given.values():
+    values = list(_within(given.values()))
+    theirs = [axis for value in values for axis in _axes_of(value, grid)]
+    check_one_order(grid.axes, theirs, "pandas", _MEND)
+    is_bare = all(axis.shown and axis.shown.kind is Kind.ROWS for axis in theirs)
+    if is_new and is_bare and not any(map(is_table, values)):
+        for labels in (axis.shown for axis in grid.axes if axis.shown):
+            if labels.items != list(range(len(labels.items))):
+                warn(f"pandas drops the labels {labels}; to keep them, write x.to_pandas()")
+
+
+def _within(values: Iterable[Any]) -> Iterator[Any]:
+    """Yield values and the items of those that are collections; for ``table.loc``, its table."""
+    for value in values:
         if isinstance(value, dict | list | tuple):
             yield from value.values() if isinstance(value, dict) else value
-        yield (
-            vars(value).get("obj", value) if hasattr(type(value), "_get_setitem_indexer") else value
-        )
+        yield value.obj if hasattr(type(value), "_get_setitem_indexer") else value
 
 
 def _axes_of(value: Any, ours: Grid) -> tuple[Axis, ...]:
@@ -89,7 +96,9 @@ def _axes_of(value: Any, ours: Grid) -> tuple[Axis, ...]:
         return table_axes(value)
     if hasattr(type(value), "nlevels"):
         return (index_axis(value),)
-    if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
-        return (Axis.of(value, Kind.LIST),)
+    if isinstance(value, list):  # which may be our labels, in an order of its own
+        runs = (axis.labels for axis in ours.axes if axis.labels)
+        is_ours = any({*map(type, value)} == r.types and {*value} == {*r.items} for r in runs)
+        return (Axis.of(value, Kind.DATA),) if is_ours else ()
     grid = None if isinstance(value, type) else getattr(value, "grid", None)
     return grid.axes if isinstance(grid, Grid) and grid is not ours else ()

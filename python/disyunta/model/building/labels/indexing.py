@@ -218,6 +218,8 @@ def _position(labels: Labels | None, key: Any) -> int:
 def _meant(key: Any, known: Collection[Any]) -> Any:
     """Return the time that a text stands for or, as in pandas, the list of those in its span."""
     key = plain_label(key.item() if isinstance(key, np.ndarray) else key)
+    if type(key) is datetime.date and key not in known:
+        key = str(key)
     if not isinstance(key, str) or key in known:
         return key
     times = [each for each in known if not isinstance(each, str | float | Integral | tuple)]
