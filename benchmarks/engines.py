@@ -21,6 +21,7 @@ POPULATION = GENERATIONS = 150
 COMMAND = str(Path(sys.executable).with_name("disyunta"))
 ROOT = Path(__file__).parents[1]
 RELEASE = "24550e4"
+WITHOUT_EDGES = "228903b"
 
 
 def medians(jobs: Mapping[str, Callable[[int], float]], rounds: int) -> dict[str, float]:
@@ -105,6 +106,25 @@ def run_tree(tree: Path, problem: Path, engine: str, generations: int) -> tuple[
     return result["seconds"], [result[key] for key in ("status", "objective", "x", "selected")]
 
 
+def unpack(commit: str, folder: str) -> None:
+    parts = ["python", "crossval", "octave"]
+    archive = subprocess.check_output(["git", "archive", commit, *parts], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+
+
+def plain_verify() -> None:
+    """Time ``disyunta verify`` here and in the last release that had no edge cases."""
+    with tempfile.TemporaryDirectory() as folder:
+        unpack(WITHOUT_EDGES, folder)
+        jobs = {}
+        for name, tree in (("now", ROOT), ("then", Path(folder))):
+            paths = f"PYTHONPATH={tree / 'python'}{os.pathsep}{tree / 'crossval'}"
+            command = ["env", paths, sys.executable, "-m", "disyunta", "verify"]
+            jobs[name] = partial(process_seconds, command)
+        now, then = medians(jobs, 3).values()
+    print(f"`verify` takes {now:.1f} s, {now / then:.2f} times {WITHOUT_EDGES}'s {then:.1f} s.")
+
+
 def against_release() -> None:
     """Time whole searches of models of real size, here and in the release from git's history."""
     models = {
@@ -115,8 +135,7 @@ def against_release() -> None:
     print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         release, file = Path(folder), Path(folder, "problem.toml")
-        archive = subprocess.check_output(["git", "archive", RELEASE, "python", "octave"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        unpack(RELEASE, folder)
         for name, problem in models.items():
             problem.save(file)
             for engine, generations, rounds in (("python", 100, 3), ("octave", 20, 1)):
@@ -154,7 +173,8 @@ def whole_processes() -> None:
 
 if __name__ == "__main__":
     # A child's peak memory starts from its parent's, so that is measured while this one is small.
-    parts = {f.__name__: f for f in (whole_processes, against_peers, against_release, scaling)}
+    jobs = (whole_processes, against_peers, against_release, scaling, plain_verify)
+    parts = {job.__name__: job for job in jobs}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="run one part")
     only = parser.parse_args().only
