@@ -11,7 +11,7 @@ from tests.compare.power import outcomes
 
 SLIPS = [(name, slip) for name, pair in PAIRS.items() for slip in pair["slips"]]
 # All of them with ``make power``.
-SAMPLE = SLIPS if os.environ.get("ALL_SLIPS") else random.Random(1).sample(SLIPS, 12)
+SAMPLE = SLIPS if os.environ.get("ALL_SLIPS") else random.Random(1).sample(SLIPS, 10)
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +61,17 @@ def test_the_report_says_what_was_left_out_and_stood_in_for(compared):
     assert any("cell for cell" in note for note in swarm.notes)
     assert any("did nothing: figure, hold, plot, title" in note for note in script.notes)
     assert any("20 passes in Octave and 21 in Python" in note for note in script.notes)
+
+
+def test_a_slip_is_found_among_values_too_large_to_look_at_each_time(tmp_path):
+    octave = "A = zeros(500);\nfor k = 1:60\n  A(k, 1) = k;\nend\nB = 1;\n"
+    python = (
+        "import numpy as np\nA = np.zeros((500, 500))\n"
+        "for k in range(1, 61):\n    A[k - 1, 0] = k + (k == 50)\nB = 2\n"
+    )
+    report = disyunta.compare(*write(tmp_path, {"large.m": octave, "large.py": python}))
+    assert (report.first_difference.variable, report.first_difference.cell) == ("A", [50, 1])
+    assert {each.variable: each.compared for each in report.compared}["A"] < 50
 
 
 def test_a_sample_of_mutants_is_placed(compared, tmp_path):

@@ -88,6 +88,8 @@ def hints(gap: Gap, octave: str, python: str) -> Iterator[str]:
 
 
 def _rounding(a: Any, b: Any, ulps: int | None) -> str:
+    if a == b != 0:
+        return "it was one apart before, as an index is, and is the same here"
     if a == b:
         return "the zeros differ in sign, which any tolerance admits: try --ulps 1"
     if isinstance(b, int) or ulps is None:

@@ -84,7 +84,10 @@ class Agreement:
         if isinstance(a, str) and isinstance(b, str):
             return None if a == b else Gap(VALUE, path, (a, b), (a, b))
         if isinstance(a, list) or isinstance(b, list):
-            return self._lists(a, b, path, name)
+            gap = self._lists(a, b, path, name)
+            # A list may hold a matrix's columns. Of a square one, that would excuse a slip.
+            is_open = isinstance(a, np.ndarray) and (self.may_grow or len(a) != len(a.T))
+            return None if gap and is_open and not self._lists(a.T, b, path, name) else gap
         return _whole(KIND, path, a, b)
 
     def _are_same(self, a: float, b: float, name: str) -> bool:
@@ -143,7 +146,7 @@ class Agreement:
         a, b = np.asarray(a), np.asarray(b)
         has_columns = b.ndim == 2 and a.shape == b.shape
         x, y = (a, b) if has_columns else (a.squeeze(), b.squeeze())
-        if x.shape == y.shape:
+        if x.shape == y.shape and not (self.is_turned and x.ndim == 2):
             return self._cells(x, y, path, name, (a, b))
         if (
             self.may_turn

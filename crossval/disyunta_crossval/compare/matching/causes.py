@@ -90,7 +90,7 @@ class Causes:
                 if state and state.mismatch:
                     is_operand = side == PYTHON and name in line.operands
                     yield from [state.mismatch] * (state.mismatch.role != APART or is_operand)
-                elif not (state and any(t.last for t in state.tracks) and variable.is_shared):
+                elif not (state and state.agrees):
                     seen.add(variable)
                     waiting += (outline.place(place.site) for place in variable.places[side])
 

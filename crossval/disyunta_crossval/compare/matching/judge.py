@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -33,6 +32,7 @@ from disyunta_crossval.compare.matching.causes import (
     Mismatch,
     Spot,
 )
+from disyunta_crossval.compare.matching.order import in_order
 from disyunta_crossval.compare.matching.pairing import (
     CLOCK,
     IGNORED,
@@ -111,7 +111,7 @@ class Judge:
     def settle(self, frame: Frame, stretch: float, loop: Loop | None, is_over: bool) -> None:
         """Compare what was assigned since the last time, in the order in which it was."""
         states = frame.waiting | frame.fresh if is_over else frame.fresh
-        for _, variable, state, pair in _in_order(states, is_cut=False):
+        for _, variable, state, pair in in_order(states, is_cut=False):
             if self.difference:
                 break
             if pair:
@@ -124,7 +124,7 @@ class Judge:
 
     def settle_cut(self, frame: Frame) -> None:
         """The same for a stretch that a side did not finish."""
-        for _, variable, state, pair in _in_order(frame.fresh, is_cut=True):
+        for _, variable, state, pair in in_order(frame.fresh, is_cut=True):
             last = state.tracks[PYTHON].last
             if self.difference:
                 break
@@ -208,15 +208,18 @@ class Judge:
             frame.waiting[variable] = state
             return
         are_pending = octave.is_pending and python.is_pending
-        if self._is_passing(a, b) or not gap.is_weighty:
+        is_one_cell = gap.kind == SHAPE and a.place.is_loose and isinstance(a.value, float)
+        if self._is_passing(a, b) or is_one_cell or not gap.is_weighty:
             state.mismatch = None
             if COUNTER == a.place.site.kind == b.place.site.kind and not self._is_loose(a, b):
                 state.mismatch = self._mismatch(frame, variable, state, gap, a, b, REMARK)
+                frame.astray.update(filter(None, [a.place.loop]))
         else:
             state.mismatch = self._mismatch(frame, variable, state, gap, a, b)
-            is_early = frame.loose and any(frame.loose.holds(p.stretch) for p in variable.places[0])
+            loops = (*frame.astray, *filter(None, [frame.loose]))
+            is_astray = any(each.holds(p.stretch) for each in loops for p in variable.places[0])
             is_in_step = variable.is_twin or (are_pending and not self._is_echo(variable, state))
-            if is_in_step and self._is_telling(variable, state, gap, a, b) and not is_early:
+            if is_in_step and self._is_telling(variable, state, gap, a, b) and not is_astray:
                 self.difference = self.difference or state.mismatch
             elif gap.kind == VALUE and are_pending:
                 tally.doubt = tally.doubt or state.mismatch
@@ -233,6 +236,7 @@ class Judge:
             tally.computed += a.place.site.kind not in (PARAMETER, COUNTER)
         if a is octave.last:
             octave.is_pending = python.is_pending = False
+        state.agrees = True
         state.has_fitted = not agreement.has_grown and not is_unfilled(a.value)
         role = TURNED if agreement.is_turned else ""
         if "" in agreement.apart:
@@ -335,53 +339,12 @@ class Judge:
         return self.causes.spots(side, event.place)[0]
 
 
-_Item = tuple[float, Variable, State, tuple[Event, Event] | None]
-
-
-def _in_order(states: dict[Variable, State], is_cut: bool) -> list[_Item]:
-    """Return pairs of values, and None for a variable's last, in the order of Python's clock."""
-    items: list[_Item] = []
-    lone = []
-    for variable, state in states.items():
-        octave, python = state.tracks
-        if python.count or state.aliased:
-            items += _items(variable, state, is_cut)
-        elif octave.last and not is_cut:
-            lone.append((octave.last.clock, variable, state))
-    if lone:  # what only Octave has assigned goes after what it assigned before
-        times = [(a.clock, time) for time, _, s, _ in items if (a := s.tracks[OCTAVE].last)]
-        for clock, variable, state in sorted(lone, key=lambda each: each[0]):
-            time = max((time for other, time in times if other < clock), default=0)
-            items.append((time + 0.5, variable, state, None))
-    return sorted(items, key=lambda item: item[0]) if len(items) > 1 else items
-
-
-def _items(variable: Variable, state: State, is_cut: bool) -> Iterator[_Item]:
-    octave, python = state.tracks
-    are_all_kept = (octave.count, python.count) == (len(octave.fresh), len(python.fresh))
-    is_done = not is_cut or all(
-        track.fresh and _is_last(variable, side, track.fresh[-1])
-        for side, track in enumerate(state.tracks)
-    )
-    if are_all_kept and (octave.count == python.count or not is_done):
-        pairs = list(zip(octave.fresh, python.fresh, strict=False))
-        yield from ((b.clock, variable, state, (a, b)) for a, b in pairs[: -is_done or None])
-    if is_done and (latest := python.last if python.count else state.aliased):
-        yield latest.clock, variable, state, None
-
-
-def _is_last(variable: Variable, side: int, event: Event) -> bool:
-    """Whether no more is to be assigned to a variable in an event's stretch."""
-    place = event.place
-    later = (p for p in variable.places[side] if p.number > place.number)
-    return not place.is_loose and all(each.stretch != place.stretch for each in later)
-
-
 def _filled(value: Any, blank: Any, other: Any) -> Any:
     """Put the other side's cells where ``np.empty`` has left whatever was in memory."""
     if blank is None or not all(isinstance(each, np.ndarray) for each in (value, blank, other)):
         return value
-    if value.shape != blank.shape or value.squeeze().shape != other.squeeze().shape:
-        is_left = value.shape == blank.shape and (value == blank) | (value != value)
-        return np.where(is_left, 0, value)
-    return np.where((value == blank) | (value != value), other.reshape(value.shape), value)
+    if value.shape != blank.shape:
+        return value
+    is_left = (value == blank) | ((value != value) & (blank != blank))
+    fits = value.squeeze().shape == other.squeeze().shape
+    return np.where(is_left, other.reshape(value.shape) if fits else 0, value)

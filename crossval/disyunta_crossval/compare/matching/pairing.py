@@ -4,6 +4,7 @@ The paired loops cut a function's source into stretches, which are numbered alik
 Where both runs reach the end of a stretch, what they assigned in it can be compared.
 """
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Set
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ from disyunta_crossval.compare.runs.outline import (
 )
 
 OCTAVE, PYTHON = 0, 1
+_WORD = re.compile(r"\w+|[-+*/<>]")
 IGNORED, CLOCK = "ignored", "read from the clock"
 
 
@@ -215,11 +217,10 @@ class Pairing:
             variable = Variable(names, ignored=IGNORED * any(self.ignores(name, n) for n in names))
             if names[PYTHON] in timed:
                 variable.ignored = CLOCK
-            for side in (OCTAVE, PYTHON):
+            for side in (side for side in (OCTAVE, PYTHON) if names[side]):
                 scope.variables[side][names[side]] = variable
         starts = _Loops(self, scope).paired()
         for side in (OCTAVE, PYTHON):
-            scope.variables[side].pop("", None)
             for function in members[side]:
                 self._place(scope, side, function, [pair[side] for pair in starts])
         self.scopes.append(scope)
@@ -269,13 +270,14 @@ class _Body(NamedTuple):
     counters: set[Variable]
     shared: set[Variable]
     is_nest: bool
+    words: set[str]
 
 
 class _Loops:
     """Pairs two functions' loops in their order and nesting, by the variables that they assign."""
 
     def __init__(self, pairing: Pairing, scope: Scope) -> None:
-        self._scope = scope
+        self._scope, self._outlines = scope, pairing.outlines
         self._sites = [dict(pairing.sites(side, scope.functions[side])) for side in (0, 1)]
         self._best = cache(self._best_of)
 
@@ -324,10 +326,13 @@ class _Loops:
         if not (either := a.shared | b.shared):
             return 0.1 * has_same_counter
         both = len(a.shared & b.shared)
-        return both and both / len(either) + 0.5 * has_same_counter
+        # Their words decide between loops that assign the same variables.
+        words = len(a.words & b.words) / len(a.words | b.words)
+        return both and both / len(either) + 0.5 * has_same_counter + 0.3 * words
 
     def _body(self, side: int, start: int) -> _Body:
         variables, sites = self._scope.variables[side], self._sites[side]
+        outline = self._outlines[side]
         inside = [s for s in sites.values() if start in s.loops and s.kind in VALUES]
         shared = [s for s in inside if s.kind != COUNTER and all(variables[s.name].names)]
         return _Body(
@@ -335,4 +340,5 @@ class _Loops:
             {variables[s.name] for s in inside if s.kind == COUNTER},
             {variables[s.name] for s in shared},
             bool(shared) and all(s.loops[-1] != start for s in shared),
+            {"", *(w for s in inside for w in _WORD.findall(outline.line(*outline.place(s)).text))},
         )

@@ -86,19 +86,25 @@ class State:
     tracks: tuple[Track, Track] = field(default_factory=lambda: (Track(), Track()))
     aliased: Event | None = None
     blank: Any = None
+    agrees: bool = False
     has_fitted: bool = False
     mismatch: "Mismatch | None" = None
 
 
 @dataclass
 class Frame:
-    """A call that both sides make. ``loose`` is a running loop whose passes do not pair."""
+    """A call that both sides make.
+
+    ``loose`` is a running loop with another number of passes on each side, and those ``astray``
+    have had other counters. ``loops`` and ``calls`` have the mismatches of loops and of calls.
+    """
 
     scope: Scope
     states: dict[Variable, State] = field(default_factory=dict)
     fresh: dict[Variable, State] = field(default_factory=dict)
     waiting: dict[Variable, State] = field(default_factory=dict)
     loose: Loop | None = None
+    astray: set[Loop] = field(default_factory=set)
     loops: dict[Loop, "Mismatch"] = field(default_factory=dict)
     calls: dict[Scope, "Mismatch"] = field(default_factory=dict)
 
@@ -196,7 +202,7 @@ class Reader:
             track.fresh.append(event)
             del track.fresh[1:-_KEPT]
             track.count += 1
-        track.last, track.is_pending = event, True
+        track.last, track.is_pending, state.agrees = event, True, False
         if self._side:
             state.aliased = None
         if event.place.site.kind == COUNTER and self.where:
@@ -229,9 +235,9 @@ class Reader:
     def _alias(self, frame: Frame, site: int, changed_by: int, value: Any) -> None:
         variable = self._places[site].variable
         if variable and variable.is_shared and (state := frame.states.get(variable)):
-            self._clock += 1
+            clock = state.aliased.clock if state.aliased else self._clock
             place, count = self._places[site], self.counts[variable]
-            state.aliased = Event(place, value, self._decode, self._clock, count, self.where)
+            state.aliased = Event(place, value, self._decode, clock, count, self.where)
             state.aliased.changed_by = changed_by
             frame.fresh[variable] = state
 

@@ -98,6 +98,8 @@ class Walk:
                 self._note_passes(loop, int(a.data) - 1, b.data - 1)
         elif frame.fresh or frame.waiting:
             self.judge.settle(frame, loop.last, loop, a.kind == END)
+        if a.kind == END:
+            frame.astray.discard(loop)
         self._markers = [None, None]
 
     def _catch_up(self, a: Marker, b: Marker) -> None:
