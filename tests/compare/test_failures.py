@@ -46,7 +46,10 @@ def test_a_difference_before_a_crash_in_python_is_shown(recording, cli, tmp_path
 
 @pytest.mark.parametrize(
     ("line", "cause"),
-    [("c = b(7);", "out of bound"), ("while true, end", "did not end in 1.5 s")],
+    [
+        ("pause; c = input('c?');", "asks for keyboard input"),
+        ("while true, end", "did not end in 1.5 s"),
+    ],
 )
 def test_a_difference_before_a_failure_in_octave_is_shown(line, cause, tmp_path):
     octave = OCTAVE.replace("a + 1", "5").replace("c = b + 1;", line)

@@ -38,7 +38,7 @@ from disyunta_crossval.compare.runs.outline import PARAMETER, Outline
 PathLike = str | os.PathLike[str]
 TIMEOUT = 60.0
 _LEAST_GRACE = 3.0
-"""After a difference, Python has ten times Octave's time to end, and at least this."""
+"""After a difference, Python has as long to end as Octave's run took, and at least this."""
 
 
 def compare(
@@ -122,7 +122,7 @@ def compare(
         ):
             walk = Walk(judge, read_events(events), python.events)
             is_whole = walk.run(bool(run.failure), python.renew)
-            grace = 0.01 if run.failure else max(_LEAST_GRACE, 10 * run.seconds)
+            grace = 0.01 if run.failure else max(_LEAST_GRACE, run.seconds)
             ending = python.finish(grace)
             return _conclude(walk, is_whole, run, program, ending, started)
 
@@ -150,15 +150,18 @@ def _conclude(
 ) -> Comparison:
     """Compare the programs' results, and make the report or raise what kept it from a verdict."""
     judge, main, entry = walk.judge, walk.frames[0], run.outline.functions[run.outline.entry]
-    error, outcome = None, ""
+    error: DisyuntaError | None = None
+    outcome = ""
     if run.failure:
         error = _error("Octave", run.outline, run.failure)
     elif ending.failure:
-        error = _error("Python", program.outline, ending.failure)
+        error = _error("Python", program.outline, ending.failure, is_limit=not judge.difference)
         if not judge.difference:
             walk.blame_crash(ending.failure)
+    elif not (is_whole or judge.difference):
+        error = EngineError(f"the Octave run's record is cut short; is {run.folder.parent} full?")
     elif entry.outputs and program.function:
-        values = decoded(walk.readers[OCTAVE].ending().data)
+        values = decoded(data) if (data := walk.readers[OCTAVE].ending().data) else []
         at = walk.readers[PYTHON].left
         found = compare_results(judge, main, program.function, values, ending.value, at)
         if judge.difference and not found and judge.difference.gap.kind != DRAWS:
@@ -215,12 +218,12 @@ def _check_unchanged(recorded: recording.Recording, main: Path) -> None:
         )
 
 
-def _error(side: str, outline: Outline, failure: Failure) -> DisyuntaError:
+def _error(side: str, outline: Outline, failure: Failure, is_limit: bool = True) -> DisyuntaError:
     places = (
         f"\n  in {spot_text(outline, spot)}   {outline.line(*spot).text}".rstrip()
         for spot in failure.places[:4]
     )
-    advice = "; if it needs longer, give a larger --timeout" * failure.is_timeout
+    advice = "; if it needs longer, give a larger --timeout" * (failure.is_timeout and is_limit)
     text = f"the {side} program {failure.cause}{advice}{''.join(places)}"
     return InputError(text) if failure.is_syntax else EngineError(text)
 

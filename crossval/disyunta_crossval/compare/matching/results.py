@@ -125,6 +125,8 @@ def _mismatch(judge: Judge, frame: Frame, name: str, gap: Gap, at: Place | None)
         python.place(at.site) if at else (entry.file, entry.line),
     )
     mismatch = Mismatch(frame.scope, name, gap, spots, None, (last, None), is_result=True)
+    if judge.difference:
+        return mismatch
     if state and variable.is_shared and state.tracks[PYTHON].last:
         mismatch.cause = state.mismatch and state.mismatch.root
         return mismatch

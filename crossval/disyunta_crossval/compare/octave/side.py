@@ -125,7 +125,11 @@ def run_octave(
             session.wait(timeout)
         except EngineError as error:
             is_timeout = "timed out" in str(error)
-            cause = f"did not end in {timeout:g} s" if is_timeout else f"ended early ({error})"
+            cause = (
+                f"did not end in {timeout:g} s"
+                if is_timeout
+                else f"ended early ({error}), after the last line below"
+            )
             failure = Failure(cause, _last_place(outline, scratch), is_timeout=is_timeout)
         seconds = time.perf_counter() - started
         if (session.folder / "failure").exists():
@@ -164,4 +168,5 @@ def _failure(text: str, files: list[str]) -> Failure:
     if found := re.search(r"parse error.* near line (\d+) of file (.*)\s*(.*)", message):
         where = [(files.index(found[2]), int(found[1]))] if found[2] in files else []
         return Failure(f"cannot be parsed: {found[3]}" if where else message, where, is_syntax=True)
+    message = re.sub(r" near line \d+, column \d+", "", message)  # our reports move the columns
     return Failure(f"raised an error: {message}", places)

@@ -7,6 +7,10 @@ function disyunta_compare()
   warning('off', 'Octave:shadowed-function');
   rand('twister', job.seed);
   randn('twister', job.seed);
+  % The bridge has an input and a pause of its own, which would come before any on the path.
+  kernel = fileparts(which('_make_figures'));
+  rmpath(kernel);
+  put_back = onCleanup(@() addpath(kernel));
   addpath(job.paths{:});
   cd(job.home);
   values = struct2cell(job.given);
