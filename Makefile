@@ -11,7 +11,7 @@ FLAGS ?=
 DEBIAN_ROOT ?= /var/cache/disyunta-debian-13
 
 .PHONY: verify test lint power fuzz bench bench-compare bench-solve bench-exact bench-gdplib
-.PHONY: bench-large bench-job-shops bench-broad bench-modelling
+.PHONY: bench-large bench-job-shops bench-broad bench-conflicts bench-modelling
 .PHONY: test-debian-13 octave-package lock system system-with-git
 
 verify: $(VENV)/.has-base
@@ -42,6 +42,7 @@ power: $(VENV)/.has-dev
 fuzz: $(VENV)/.has-dev
 	RANDOM_PROBLEMS=2000 $(BIN)/python -m pytest -q --timeout 0 tests/crossval/test_random.py
 	RESTATED_RUNS=2000 $(BIN)/python -m pytest -q -s --timeout 0 tests/solver/test_units.py
+	QUESTIONS=500 $(BIN)/python -m pytest -q --timeout 0 tests/analysis
 	MIXED_CALLS=1000000 $(BIN)/python -m pytest -q -s --timeout 0 tests/octave_random/test_mixed.py
 
 bench: $(VENV)/.has-bench
@@ -69,6 +70,9 @@ bench-job-shops: $(VENV)/.has-bench
 
 bench-broad: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.broad $(FLAGS)
+
+bench-conflicts: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.conflicts $(FLAGS)
 
 bench-modelling: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.modelling $(FLAGS)

@@ -163,4 +163,5 @@ class Blend:
             },
             options={"ftol": 1e-14, "maxiter": 500},
         )
-        return found.fun
+        spare = sides[1] - sides[0] @ found.x - curved @ found.x**2
+        return found.fun - found.multipliers @ spare  # SLSQP ends a little outside

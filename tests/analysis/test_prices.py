@@ -1,9 +1,12 @@
+import pickle
 from math import inf
 
+import numpy as np
 import pytest
 
 import disyunta
 from analysis.questions import Blend, seeds
+from reports.conftest import Page
 
 
 @pytest.mark.parametrize("convex", [False, True])
@@ -25,3 +28,74 @@ def test_prices_agree_with_finite_differences(seed, convex):
         assert price == pytest.approx(
             slope, rel=1e-3 if convex else 1e-6, abs=1e-3 if convex else 1e-6
         )
+
+
+def plant():
+    problem = disyunta.Problem("plant")
+    make = problem.continuous("make", 0, 100, index=(["a", "b"], [1, 2]))
+    lines = problem.integer("lines", 0, 9)
+    problem.maximize((make * np.array([[1, 2], [3, 4]])).sum() - lines)
+    problem.constrain(make <= 10, name="orders")
+    problem.constrain(make.sum() <= 8 * lines, name="capacity")
+    problem.constrain(lines <= 3, name="floor")
+    shift = problem.disjunction("shift")
+    short = shift.disjunct("short", (make["b", 2] <= 6).named("hours"), cost=make["b", 2])
+    shift.disjunct("long", (make["b", 2] <= 9).named("overtime"), cost=-50)
+    problem.require(short | ~short, name="rule")
+    return problem
+
+
+def test_choices_and_whole_numbers_are_held():
+    result = disyunta.solve(plant(), seed=1)
+    assert result.price("orders") == pytest.approx(np.array([[0, 0], [1, 0]]))
+    prices = [result.price(name) for name in ("capacity", "hours", "overtime", "orders[b,1]")]
+    assert prices == pytest.approx([2, 3, 0, 1])
+    assert pickle.loads(pickle.dumps(result)).price("capacity") == pytest.approx(2)
+    for name, why in ("floor", "whole numbers"), ("rule", "logic"), ("capcity", "'capacity'"):
+        with pytest.raises(disyunta.InputError, match=why):
+            result.price(name)
+
+
+def test_the_command_and_the_report_list_what_binds(cli, tmp_path):
+    plant().save(tmp_path / "p.toml")
+    done = cli("solve", tmp_path / "p.toml", "--prices", "--json", "--report", tmp_path / "r.html")
+    expected = {"orders[b,1]": 1, "capacity": 2, "floor": None, "hours": 3}
+    assert done.json["prices"] == pytest.approx(expected)
+    assert ["capacity", "2"] in Page(tmp_path / "r.html").rows
+    assert "floor        none" in cli("solve", tmp_path / "p.toml", "--prices").out
+
+
+def small(objective, *rows, kind="continuous"):
+    problem = disyunta.Problem()
+    for name in "xy":
+        getattr(problem, kind)(name, -10, 10)
+    problem.minimize(objective)
+    problem.constrain(list(rows), name="c")
+    return problem
+
+
+@pytest.mark.parametrize(
+    ("objective", "rows", "prices"),
+    [
+        ("abs(x - 5) + max(y, 2*y)", ["x <= 3", "y >= 1"], [-1, 2]),
+        ("-abs(x) + min(y, 2*y)", ["x >= -1", "x <= 3", "y >= 1"], [0, -1, 1]),
+        ("x + y", ["x^2 + y^2 <= 2"], [-0.5]),
+        ("x", ["5 <= x"], [-1]),
+        (lambda at: (at["x"] - 5) ** 2, ["x <= 3", "y <= 20"], [-4, 0]),
+    ],
+)
+def test_kinks_curves_and_functions(objective, rows, prices):
+    assert disyunta.solve(small(objective, *rows), seed=1).price("c") == pytest.approx(prices, 1e-3)
+
+
+def test_it_refuses_where_there_is_no_price():
+    for result, why in [
+        (disyunta.solve(small("x", "x >= 11"), seed=1), "infeasible"),
+        (disyunta.solve(small("x", "x >= 1", kind="integer"), seed=1), "nothing else"),
+        (disyunta.run(small("x + y", "x >= 1"), seed=1, generations=1), "not the best"),
+    ]:
+        with pytest.raises(disyunta.InputError, match=why):
+            result.price("c")
+    result = disyunta.solve(small("x + y", "x >= 10", "y >= 1"), seed=1)
+    with pytest.warns(UserWarning, match=r"c\[0\] has no price"):
+        assert result.price("c") == pytest.approx([np.nan, 1], nan_ok=True)

@@ -60,7 +60,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_point(build, tmp_p
     with started(command, cwd=tmp_path, stderr=theirs) as process:
         os.close(theirs)
         shown = b""
-        while b"best" not in shown:
+        while b"best" not in shown or b"gap" not in shown:
             shown += os.read(ours, 1000)
         process.send_signal(signal.SIGINT)
         document = json.loads(process.communicate()[0])

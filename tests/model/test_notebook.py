@@ -19,3 +19,14 @@ def test_the_example_notebook_runs_and_shows_tables(tmp_path, monkeypatch):
     assert ">990<" in result and "site_San_Luis_on" in result
     assert [each.text for each in outputs if "text" in each] == ["It costs 60 more.\n"]
     assert (folder / "sites.html").exists()
+
+
+def test_a_notebook_shows_the_search_and_then_clears_it(tmp_path, monkeypatch):
+    for place in ("JUPYTER_DATA_DIR", "IPYTHONDIR"):
+        monkeypatch.setenv(place, str(tmp_path / place))
+    code = (
+        "import time, disyunta\n_ = disyunta.solve('example-1', callback=lambda _: time.sleep(0.5))"
+    )
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    NotebookClient(notebook, timeout=300).execute()
+    assert [each.data for each in notebook.cells[0].outputs] == [{"text/plain": ""}]

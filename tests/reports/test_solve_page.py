@@ -2,6 +2,7 @@ import pytest
 
 import disyunta
 from reports import awkward_problems as awkward
+from solver.test_limits import market_split
 
 
 @pytest.fixture
@@ -42,3 +43,11 @@ def test_a_bad_path_is_refused_before_the_work(cli, tmp_path, command):
     done = cli(command, "example-1", "--report", tmp_path / "none/r.html")
     assert (done.status, done.out) == (2, "")
     assert "does not exist" in done.err
+
+
+@pytest.mark.parametrize("method", ["hybrid", "bigm"])
+def test_the_value_and_the_bound_are_drawn_without_a_callback(page, tmp_path, method):
+    result = disyunta.solve(market_split(), seed=1, method=method, gap=5)
+    result.report(tmp_path / "r.html")
+    drawn = page(tmp_path / "r.html").pictures[-1]
+    assert {"best feasible objective", "proven bound", "seconds"} <= set(drawn)

@@ -13,6 +13,8 @@ from disyunta.solver.program.operations import Interval
 from disyunta.solver.program.program import ALWAYS, Affine, LinearRow, Program, Terms, combine
 from disyunta.solver.propagation.clauses import Clauses, as_row
 
+_LEAST = 1e-6  # of an M or a bound on a binary; a solver would drop a much smaller one
+
 
 class Column(NamedTuple):
     name: str
@@ -47,6 +49,7 @@ class LinearForm:
     ) -> None:
         self._model, self._program = model, program
         self._low, self._high = map(list, zip(*ranges, strict=True))
+        self.constant = program.sign * program.objective.constant
         self.columns: list[Column] = []
         self.lines: list[Line] = []
         self.big_ms: list[tuple[float, Line]] = []
@@ -151,7 +154,8 @@ class LinearForm:
             for line in (half for whole in side for half in _halves(whole)):
                 least, most = Affine(0.0, line.terms).span(self._low, self._high)
                 sign = 1 if line.upper < inf else -1
-                m = max(most - line.upper if sign > 0 else line.lower - least, 0.0)
+                m = most - line.upper if sign > 0 else line.lower - least
+                m = max(m, _LEAST) if m > 0 else 0.0
                 self.big_ms.append((m, line))
                 if m < inf:
                     terms = (*line.terms, (binary, sign * m)) if m else line.terms
@@ -162,6 +166,8 @@ class LinearForm:
         copies: dict[tuple[int, int], int] = {}
         for j in under:
             low, high, own = self._low[j], self._high[j], self.columns[j].name
+            low = low if low >= _LEAST else 0.0 if low >= 0 else min(low, -_LEAST)
+            high = high if high <= -_LEAST else 0.0 if high <= 0 else max(high, _LEAST)
             for binary in sides:
                 title = f"{own}[{self.columns[binary].name}]"
                 copy = copies[j, binary] = self._column(title, min(low, 0.0), max(high, 0.0))

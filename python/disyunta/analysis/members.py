@@ -16,12 +16,17 @@ from disyunta.model.trees.tree import (
     Node,
     Proposition,
     Row,
+    Var,
     disjuncts_in,
     is_square,
     variables_in,
     walk,
 )
 from disyunta.solver.program.program import ALWAYS, ENDLESS
+
+_FREE = Variable("", "continuous", -inf, inf)
+_ANYTHING = Var(_FREE.name)
+"""Any term that has a value can be at least this."""
 
 
 class Bound(NamedTuple):
@@ -47,7 +52,7 @@ class Member(NamedTuple):
             return f"{part.variable.name} {sense} {number_text(bound)}"
         if not isinstance(part, Row):
             return logic_text(part)
-        is_domain = part.left is part.right
+        is_domain = part.right is _ANYTHING
         text = f"{expression_text(part.left)} is defined" if is_domain else row_text(part)
         return text if self.owner == ALWAYS else f"{model.disjuncts[self.owner].name}: {text}"
 
@@ -58,7 +63,9 @@ def rules_of(model: Model) -> list[Member]:
     members = [Member(model.rows[i], model.rows[i].name, k) for k, block in blocks for i in block]
     members += [Member(proposition, name) for name, proposition in model.rules]
     terms = enumerate([model.objective, *(each.cost for each in model.disjuncts)], ALWAYS)
-    return members + [Member(Row(t, "<=", t), None, k) for k, t in terms if _may_be_undefined(t)]
+    return members + [
+        Member(Row(t, ">=", _ANYTHING), None, k) for k, t in terms if _may_be_undefined(t)
+    ]
 
 
 def bounds_of(variables: Sequence[Variable]) -> list[Member]:
@@ -83,10 +90,9 @@ def model_of(model: Model, members: Sequence[Member], *, all_bounds: bool = Fals
         else:
             logic.append(part)
     sides = [side for its in rows.values() for row in its for side in (row.left, row.right)]
-    variables = [
-        model.variables[j]
-        for j in sorted(model.columns[name] for name in set().union(*map(variables_in, sides)))
-    ]
+    names = set().union(*map(variables_in, sides))
+    variables = [model.variables[j] for j in sorted(model.columns[name] for name in names if name)]
+    variables += [_FREE] * (_FREE.name in names or not names)  # a solver needs one
     for j, each in enumerate(variables):
         if not all_bounds and each.kind in ("continuous", "integer"):
             lower = each.lower if (each.name, "lower") in bounds else -inf
@@ -109,7 +115,7 @@ def model_of(model: Model, members: Sequence[Member], *, all_bounds: bool = Fals
         model.name,
         False,
         ZERO,
-        tuple(variables) or (Variable("", "continuous", 0.0, 0.0),),  # a solver needs one
+        tuple(variables),
         tuple(rows.get(ALWAYS, ())),
         tuple(disjunctions),
         tuple(logic),
@@ -123,8 +129,9 @@ def background(model: Model) -> Iterator[str]:
     for each in model.variables:
         if each.values:
             yield f"{each.name} is one of {', '.join(map(number_text, each.values))}"
-        elif each.kind != "continuous":
-            yield f"{each.name} is {'0 or 1' if each.kind == 'binary' else 'a whole number'}"
+    for kind, words in (("integer", "whole numbers"), ("binary", "0 or 1")):
+        if names := [each.name for each in model.variables if each.kind == kind]:
+            yield f"these are {words}: {', '.join(names)}"
 
 
 def _may_be_undefined(term: Node) -> bool:

@@ -33,6 +33,11 @@ MEANING = (
 # The slack below which a constraint binds, and the share of the objective that a point may seem
 # to leave unclaimed. A nonlinear solver's point is good only to the root of its tolerance.
 _LINEAR, _NONLINEAR = ((1e-9, 1e-7), (1e-6, 1e-7)), ((1e-6, 1e-3), (1e-4, 1e-3))
+_EXACT = {
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
 _WHOLE = "it binds only whole numbers, which a price holds as they are"
 _STUCK = "any more on its right side leaves no feasible point near this one, with the same choices"
 _ADVICE = "change the limit and solve again"
@@ -94,6 +99,7 @@ class Prices:
         self._matrix = matrix = restated(model, Budget(model, Limits(perf_counter())).call, x)
         self._program = program = matrix.program
         self._place_at(np.array(x), [model.places[name][1] for name in result.selected.values()])
+        self._factor, _ = price_scale(program.prices)
         self.reasons: dict[int, str] = {}
         """Why each row that was found to have no price has none."""
         tries = _NONLINEAR if program.atoms else _LINEAR
@@ -108,7 +114,10 @@ class Prices:
     def of(self, rows: list[int]) -> list[float]:
         """Return the price of each of these rows of the model, or NaN."""
         with highs.own_scheduler():
-            return [self._price(row) if row in self._places else 0.0 for row in rows]
+            binding = filter(self._places.__contains__, rows)
+            duals = {self._places[row][1]: self._dual(row) / self._factor for row in binding}
+        prices = self._program.invert_duals(duals)
+        return [prices.get(row, 0.0) + 0.0 for row in rows]
 
     def _place_at(self, x: Floats, selection: list[int]) -> None:
         """Give every column its value, and choose the branch that each kink is on."""
@@ -116,11 +125,9 @@ class Prices:
         values = np.pad(program.apply(x), (0, program.width - len(x)))
         status = program.status_of(selection)
         self._atoms = matrix.atoms_in_force(status)
-        if program.has_functions:
+        for _ in range(1 + program.has_functions):  # a kink may stand on a function
             complete(listed := with_kinks(program, values).tolist(), self._atoms)
-            values = np.array(listed)
-        complete(listed := with_kinks(program, values).tolist(), self._atoms)
-        self._values = values = np.nan_to_num(listed)
+            self._values = values = np.nan_to_num(listed)
         matrix.objective(values, status)
         misses = sums(matrix.owner + 1, np.maximum(matrix.excess(values), 0), len(status))[1:]
         for span in program.spans[program.disjunctions :]:
@@ -136,43 +143,35 @@ class Prices:
         row, column, value = matrix.entries
         parts = value * values[column]
         level = sums(row, parts, matrix.height)
-        room = slack * np.maximum(sums(row, np.abs(parts) * ~held[column], matrix.height), 1.0)
-        least, most = _cone(level, matrix.lower, matrix.upper, room)
+        bulk = np.maximum(sums(row, np.abs(parts) * ~held[column], matrix.height), 1.0)
+        least, most = _cone(level, matrix.lower, matrix.upper, slack * bulk)
         binding = np.flatnonzero(self._in_force & ((least == 0) | (most == 0))).tolist()
         self._rows = [(matrix.rows[i].terms, least[i], most[i]) for i in binding]
-        self._places = {
-            program.sources[i]: (n, i) for n, i in enumerate(binding) if i in program.sources
-        }
         self._rows += self._tangents()
-        sizes = np.maximum(np.abs(values), 1.0)
+        sources = program.sources
+        self._places = {sources[i]: (n, i) for n, i in enumerate(binding) if i in sources}
+        usual = np.clip(np.divide(program.magnitudes, program.units), 1e-3, 1.0)
+        sizes = np.maximum(np.abs(values), np.append(usual, np.ones(len(values) - len(usual))))
         lower, upper = _cone(values, program.lower, program.upper, slack * sizes)
         lower[held] = upper[held] = 0.0
-        self._held = held
+
         # Within a box, the best direction gains only what the point's own error has left.
         box = np.where(program.plain, sizes, inf)
-        self._factor, _ = price_scale(program.prices)
         prices = self._factor * program.prices
-        tight = {f"{side}_feasibility_tolerance": 1e-9 for side in ("primal", "dual")}
-        boxed = np.maximum(lower, -box), np.minimum(upper, box)
-        self._solver = solver = highs_lp.loaded(
-            prices, boxed[0], boxed[1], self._rows, presolve="off", **tight
-        )
+        low, high = np.maximum(lower, -box), np.minimum(upper, box)
+        self._solver = solver = highs_lp.loaded(prices, low, high, self._rows, **_EXACT)
         if highs.run(solver, inf) != highs.OPTIMAL:
             return False
         solution = solver.getSolution()
         reduced, duals = np.array(solution.col_dual), np.array(solution.row_dual)
         errors = np.where(np.where(reduced > 0, lower, upper) == 0, 0.0, reduced)
-        worth = (
-            np.abs(prices * values) @ ~held + np.abs(duals[: len(binding)]) @ room[binding] / slack
-        )
-        if np.abs(errors) @ sizes > allowance * max(worth, self._factor):
-            return False
         every = np.arange(program.width, dtype=np.int32)
+        worth = np.abs(prices * values) @ ~held + np.abs(duals[: len(binding)]) @ bulk[binding]
         solver.changeColsCost(len(every), every, prices - errors)
         solver.changeColsBounds(len(every), every, lower, upper)
         self._duals = duals
         self._unique = not highs_lp.is_degenerate(solver, np.isinf(lower) & np.isinf(upper))
-        return True
+        return bool(np.abs(errors) @ sizes <= allowance * max(worth, self._factor))
 
     def _tangents(self) -> Iterator[highs_lp.Row]:
         """Yield the rows by which each atom follows the columns under it."""
@@ -183,26 +182,22 @@ class Prices:
         for column, slopes in found.items():
             yield ((column, -1.0), *(term for term in slopes.items() if term[1])), 0.0, 0.0
 
-    def _price(self, row: int) -> float:
-        program, solver, (n, i) = self._program, self._solver, self._places[row]
+    def _dual(self, row: int) -> float:
+        """Return the rate at which the LP's objective follows a rise in a row of the model."""
+        program, solver, (n, _) = self._program, self._solver, self._places[row]
         terms, lower, upper = self._rows[n]
         if all(program.whole[j] for j in program.support(terms)):
             self.reasons[row] = _WHOLE
             return nan
-        dual = self._duals[n]
-        if not (self._unique or (dual == 0 and lower == -inf)):
-            solver.changeRowBounds(n, lower + 1, upper + 1)
-            status, dual = highs.run(solver, inf), solver.getObjectiveValue()
-            solver.changeRowBounds(n, lower, upper)
-            if status != highs.OPTIMAL:
-                self.reasons[row] = _STUCK if status == highs.INFEASIBLE else "HiGHS found none"
-                return nan
-        return (
-            float(
-                program.sign * dual / self._factor / program.scale / program.row_units.get(i, 1.0)
-            )
-            + 0.0
-        )
+        if self._unique or (self._duals[n] == 0 and lower == -inf):
+            return float(self._duals[n])
+        solver.changeRowBounds(n, lower + 1, upper + 1)
+        status, dual = highs.run(solver, inf), solver.getObjectiveValue()
+        solver.changeRowBounds(n, lower, upper)
+        if status != highs.OPTIMAL:
+            self.reasons[row] = _STUCK if status == highs.INFEASIBLE else "HiGHS found none"
+            return nan
+        return dual
 
 
 def _cone(level: Floats, lower: Any, upper: Any, room: Floats) -> tuple[Floats, Floats]:

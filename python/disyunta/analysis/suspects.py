@@ -10,6 +10,8 @@ from disyunta.solver.backends import highs, highs_lp
 from disyunta.solver.budget import Budget
 from disyunta.solver.program.change import restated
 
+_MANY = 2000  # rows, from which the interior-point method is the quicker
+
 
 def suspects(model: Model, budget: Budget) -> list[int]:
     """Return the sources of the lines that make the big-M form's relaxation infeasible, if it is.
@@ -29,7 +31,8 @@ def suspects(model: Model, budget: Budget) -> list[int]:
             rows += [((*terms, (miss, -1.0)), -inf, upper)] * (upper < inf)
         sources += [source] * (len(rows) - len(sources))
     least, most = np.array([(each.lower, each.upper) for each in form.columns] + [(0.0, inf)]).T
-    solver = highs_lp.loaded(np.eye(1, miss + 1, miss)[0], least, most, rows)
+    method = "ipm" if len(rows) > _MANY else "simplex"
+    solver = highs_lp.loaded(np.eye(1, miss + 1, miss)[0], least, most, rows, solver=method)
     if highs.run(solver, budget.seconds_left) != highs.OPTIMAL or solver.getObjectiveValue() <= 0:
         return []
     weighed = np.flatnonzero(solver.getSolution().row_dual).tolist()

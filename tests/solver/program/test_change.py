@@ -22,4 +22,5 @@ def test_a_point_and_its_duals_come_back_in_the_terms_of_the_user():
     assert program.origins[0] >= 1.7e9
     assert [x[0] - 1.7e9, 1e9 * x[1]] == pytest.approx([97, 3])
     assert program.apply(x) == pytest.approx(found.x)
-    assert program.invert_duals(found.ineqlin.marginals) == pytest.approx({1: 3e-3, 2: 1e-6})
+    duals = {i: found.ineqlin.marginals[i] for i in program.sources}
+    assert program.invert_duals(duals) == pytest.approx({1: 3e-3, 2: 1e-6})

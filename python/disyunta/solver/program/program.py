@@ -149,10 +149,10 @@ class Program:
         """Return the user's variables for the columns."""
         return values[: self.variables] * self.units + self.origins
 
-    def invert_duals(self, duals: Floats) -> dict[int, float]:
-        """Return what a unit more on the right of each of ``Model.rows`` adds to its objective."""
+    def invert_duals(self, duals: dict[int, float]) -> dict[int, float]:
+        """Return what a unit more on the right of some of ``Model.rows`` adds to its objective."""
         worth = self.sign / self.scale
-        return {k: worth * duals[i] / self.row_units.get(i, 1.0) for i, k in self.sources.items()}
+        return {self.sources[i]: worth * y / self.row_units.get(i, 1.0) for i, y in duals.items()}
 
     @property
     def width(self) -> int:
