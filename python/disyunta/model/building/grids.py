@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import pairwise, repeat
 from numbers import Integral
 from typing import Any
 
@@ -13,7 +13,7 @@ from disyunta.errors import InputError
 from disyunta.model.building.labels.axes import PLAIN, Grid
 from disyunta.model.building.labels.matching import aligned, check_inner
 from disyunta.model.building.operations import OPERATIONS, as_node, gap
-from disyunta.model.trees.tree import ONE, ZERO, Call, Node, Number, chain
+from disyunta.model.trees.tree import ONE, ZERO, Call, Chain, Node, Number, chain
 from disyunta.support.garbage import in_bulk
 
 Objects = NDArray[np.object_]
@@ -180,10 +180,13 @@ def sparse_product(matrix: Any, grid: Grid, *, matrix_first: bool) -> Grid:
         raise InputError("the sparse matrix holds a number that is not finite")
     result = np.empty((lines.shape[0], *values.shape[1:]), dtype=object)
     with in_bulk():
-        factors = (as_trees(Grid.plain(lines.data)).values, values[lines.indices].T)
-        terms = each(OPERATIONS["multiply"], *(factors if matrix_first else factors[::-1]))
+        numbers, columns = list(map(Number, lines.data.astype(float).tolist())), []
+        for operands in np.atleast_2d(values[lines.indices].T).tolist():
+            if matrix_first:  # a product that begins with a number continues no other
+                columns.append(list(map(Chain, repeat("*"), zip(numbers, operands, strict=True))))
+            else:
+                columns.append(list(map(OPERATIONS["multiply"], operands, numbers)))
         spans = list(pairwise(lines.indptr.tolist()))
-        columns = np.atleast_2d(terms).tolist()
         result.flat[:] = np.fromiter((total(c[a:b]) for a, b in spans for c in columns), object)
     if matrix.ndim == 1:
         return Grid(result[0, ...], axes[1:])

@@ -39,6 +39,7 @@ class Draft:
     """The parts of a Model so far. A tree is checked by ``own`` before it is added."""
 
     def __init__(self) -> None:
+        self._mark = object()
         self.symbols: dict[str, Node] = {}
         self.variables: dict[str, Variable] = {}
         self.arrays: dict[str, Any] = {}
@@ -100,7 +101,7 @@ class Draft:
         return name
 
     def add_variables(self, new: Sequence[Variable]) -> list[Var]:
-        nodes = [Var(variable.name) for variable in new]
+        nodes = [Var(variable.name, mark=self._mark) for variable in new]
         for node in nodes:
             if node.name in self.symbols or node.name in self.arrays:
                 raise InputError(f"the name {node.name!r} is declared twice; rename one")
@@ -169,7 +170,7 @@ class Draft:
 
         ``stand_in`` gives what takes the place of an Indicator.
         """
-        symbols, depth, has_indicators = self.symbols, 0, False
+        symbols, mark, depth, has_indicators = self.symbols, self._mark, 0, False
         level: Sequence[Any] = (root,)
         while level:
             check_depth(depth)
@@ -178,6 +179,8 @@ class Draft:
                 kind = type(node)
                 if kind is Chain:
                     below += node.args
+                elif kind is Var and node.mark is mark:
+                    continue
                 elif kind is Var or kind is Number:
                     name = node.name
                     if (

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, dataclass_transform
 
 MAX_DEPTH = 128
@@ -20,7 +20,7 @@ COUNTING = ("exactly", "atmost", "atleast")
 _Class = TypeVar("_Class")
 
 
-@dataclass_transform(frozen_default=True)
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def _immutable(cls: type[_Class]) -> type[_Class]:
     """Make a dataclass that mypy keeps frozen. Python's own guard doubles the time to build one."""
     return dataclass(slots=True, unsafe_hash=True)(cls)
@@ -36,9 +36,10 @@ class Number:
 
 @_immutable
 class Var:
-    """A variable, by name."""
+    """A variable, by name. Its draft knows it by ``mark``, which is quicker to look up."""
 
     name: str
+    mark: object = field(default=None, compare=False, repr=False, kw_only=True)
 
 
 @_immutable
