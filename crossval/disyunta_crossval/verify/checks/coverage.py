@@ -31,13 +31,13 @@ class Coverage:
         self, case: Case, encoding: Encoding, record: Tables, steps: Iterable[Step] = _WHOLE_RUN
     ) -> None:
         """Strike out what these steps reached, of those whose inputs are in the record."""
-        if self._left.get("survival") and "pool.psi" not in record:
-            record = with_pool(record)
-        for step in steps:
-            if (left := self._left.get(step.stage)) and step.inputs[0] in record:
-                call = Call(case, encoding, step, record)
-                # Where both sides are the user's, they may agree on tables of any shape.
-                with suppress(IndexError, KeyError, ValueError):
+        # A user's stage may have made tables of any shape or type, which reach nothing.
+        with suppress(IndexError, KeyError, TypeError, ValueError):
+            if self._left.get("survival") and "pool.psi" not in record:
+                record = with_pool(record)
+            for step in steps:
+                if (left := self._left.get(step.stage)) and step.inputs[0] in record:
+                    call = Call(case, encoding, step, record)
                     left[:] = [rule for rule in left if not rule.is_reached(call)]
 
     def unreached(self) -> list[Unreached]:
