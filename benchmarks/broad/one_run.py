@@ -22,7 +22,7 @@ import disyunta
 
 Outcome = tuple[float, int, bool]
 """The objective times its sign, that sign, which is -1 for a maximum, and whether it is proven."""
-_SLOWDOWN = 3  # the most by which other programs may stretch a run that is limited by CPU time
+_SLOWDOWN = 6  # the most by which other programs may stretch a run that is limited by CPU time
 
 
 def _cpu_seconds() -> float:
@@ -104,7 +104,7 @@ def main(path: str, seconds: float, by_cpu: bool, without: str | None, **options
         _watch_parts(without, helpers)
     solve = (_from_pyomo if path.endswith(".py") else _from_file)(path)
     clock = _cpu_seconds if by_cpu else time.perf_counter
-    began = clock()
+    began, latest = clock(), time.perf_counter() + 0.95 * _SLOWDOWN * seconds
     if by_cpu:
         threading.Thread(target=_interrupt_at, args=(began + seconds,), daemon=True).start()
     try:
@@ -112,6 +112,8 @@ def main(path: str, seconds: float, by_cpu: bool, without: str | None, **options
     except KeyboardInterrupt:  # before the search had begun
         outcome = inf, 1, False
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if by_cpu and time.perf_counter() > latest:
+        sys.exit("the machine is too busy")
     print("\n" + json.dumps([*outcome, clock() - began, sorted(helpers)]))
 
 

@@ -30,7 +30,7 @@ def test_no_feasible_point_is_exit_1_with_the_rows(cli, tmp_path):
     )
     outcome = cli("solve", path)
     assert outcome.status == 1
-    assert "no-feasible-point" in outcome.out
+    assert "infeasible" in outcome.out
     assert "x^2 >= 5" in outcome.out
 
 

@@ -11,6 +11,7 @@ from pyomo.opt import SolverStatus, TerminationCondition
 import disyunta
 import disyunta.pyomo
 from disyunta.pyomo.reading.reader import read
+from disyunta.solver.backends import tasks
 from pyomo_gdp.building import base, solved
 from pyomo_gdp.random_models import nested_model, pyomo_optimum
 from solver.building import job_shop
@@ -39,7 +40,8 @@ def assert_loaded(m):
     assert m.near.value is False
 
 
-def test_the_hybrid_loads_its_point_and_claims_no_proof(m, capfd):
+def test_without_scip_the_hybrid_loads_its_point_and_claims_no_proof(m, capfd, monkeypatch):
+    monkeypatch.setitem(tasks.PACKAGES, "SCIP", "not_installed")
     with pyo.SolverFactory("disyunta") as solver:
         assert solver.available() and solver.version() >= (0, 1)
         results = solver.solve(m, seed=1)
@@ -77,10 +79,12 @@ def test_tee_prints_progress(m, capsys):
     assert "objective -2.25" in capsys.readouterr().out
 
 
-def test_nothing_is_loaded_without_a_feasible_point(m):
+def test_nothing_is_loaded_without_a_feasible_point(m, monkeypatch):
     m.gap = pyo.Constraint(expr=(m.x - 4) ** 2 <= 1)
     solver = pyo.SolverFactory("disyunta")
-    searched, proven = solver.solve(m, seed=1), solver.solve(m, method="bigm")
+    proven = solver.solve(m, method="bigm")
+    monkeypatch.setitem(tasks.PACKAGES, "SCIP", "not_installed")
+    searched = solver.solve(m, seed=1)
     assert searched.solver.termination_condition == TerminationCondition.noSolution
     assert proven.solver.termination_condition == TerminationCondition.infeasible
     assert m.x.value is None

@@ -8,6 +8,7 @@ import pytest
 
 import disyunta
 from disyunta import Problem
+from disyunta.solver.backends import tasks
 
 
 def problem_of(objective, *rows, **variables):
@@ -84,25 +85,26 @@ def test_a_sum_of_5000_terms():
     assert list(result.x.values()) == pytest.approx([0.4995 + i / 5000 for i in range(len(xs))])
 
 
-def test_only_a_proof_is_called_optimal():
+def test_only_a_proof_is_called_optimal(monkeypatch):
     knapsack = problem_of("-5*n - 7*m - 3*k", "3*n + 5*m + 2*k <= 31", n=(0, 4), m=(0, 9), k=(0, 2))
     result = disyunta.solve(knapsack, seed=1)
     assert (result.status, result.stopped) == ("optimal", "proof")
     assert (result.objective, result.bound, result.gap) == (-47, -47, 0)
     curved = disyunta.solve("example-1", seed=1)
+    assert (curved.status, curved.objective) == ("optimal", pytest.approx(3.5))
+    monkeypatch.setitem(tasks.PACKAGES, "SCIP", "not_installed")
+    curved = disyunta.solve("example-1", seed=1)
     assert curved.status == "feasible" and curved.bound < curved.objective
 
 
-@pytest.mark.parametrize(
-    ("row", "status"), [("x + y <= 1", "infeasible"), ("x^2 + y^2 <= 1", "no-feasible-point")]
-)
-def test_the_closest_point_names_what_it_violates(row, status):
+@pytest.mark.parametrize("row", ["x + y <= 1", "x^2 + y^2 <= 1"])
+def test_the_closest_point_names_what_it_violates(row):
     problem = problem_of("x", row, "y <= 8", x=(0, 9), y=(0, 9))
     side = problem.disjunction("side")
     side.disjunct("far", "x >= 8")
     side.disjunct("near", "y >= 1.5")
     result = disyunta.solve(problem, seed=1)
-    assert (result.status, result.selected) == (status, {"side": "near"})
+    assert (result.status, result.selected) == ("infeasible", {"side": "near"})
     assert result.violations
     assert set(result.violations) <= {row, "near: y >= 1.5"}
 

@@ -34,8 +34,8 @@ _GAPS = frozenset((
     "optcr", "rel_gap", "relative_gap",
 ))  # fmt: skip
 _CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
-_CHECK_SHARE = 0.4
-"""The time that checking and loading an answer take, as a share of the time to read the model."""
+_CHECK_SHARE = 0.9
+"""The most time that checking and loading an answer take, as a share of that to read the model."""
 Path = str | PathLike[str]
 
 

@@ -51,7 +51,6 @@ class Budget:
             self.calls = sum(isinstance(node, External) for node in nodes)
         self._deadline = limits.began + (inf if limits.time_limit is None else limits.time_limit)
         self._call_seconds = self._kept_back = 0.0
-        self._opened = perf_counter()
         self.outputs: dict[int, float] = {}
         """By ``id``, the largest size of each Python function's values so far."""
         self.most_evaluations = limits.max_evaluations or inf
@@ -67,7 +66,7 @@ class Budget:
 
     def reserve_recheck(self) -> None:
         """Note that the model has been read. The last re-check will take about half as long."""
-        self._deadline -= max((perf_counter() - self._opened) / 2 - 0.05, 0.0)
+        self._deadline -= max((perf_counter() - self.limits.began) / 2 - 0.05, 0.0)
 
     def keep_back(self, share: float) -> None:
         """Leave a share of the time limit for later."""

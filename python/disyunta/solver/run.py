@@ -10,7 +10,7 @@ import numpy as np
 from disyunta.errors import EngineError, InputError, require_extra
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.logic import Contradiction
-from disyunta.solver import hybrid
+from disyunta.solver import hybrid, tuning
 from disyunta.solver.answers import Point
 from disyunta.solver.backends import highs
 from disyunta.solver.budget import Budget, Limits, Stop
@@ -20,10 +20,10 @@ from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.starts import anywhere
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.result import SolveResult
-from disyunta.solver.rng import Rng
-from disyunta.solver.search.feasibility import approach, valid_selection
+from disyunta.solver.search.choosing import valid_selection
 from disyunta.solver.search.warm_start import begin_from
 from disyunta.solver.start import Start
+from disyunta.solver.subsolvers.alternation import Alternation
 from disyunta.solver.workers.pool import Pool
 
 _CLOSEST_TRIES = 6
@@ -105,7 +105,7 @@ class _Methods:
         self.program = incumbent.program
         if options.wants_proof and self.program.atoms:  # the extra "solvers" has SCIP too
             require_extra("pyomo", "a proof for a nonlinear problem", "pyscipopt")
-        self.local = LocalSolver(incumbent.matrix, incumbent, self.budget, Rng(options.seed))
+        self.local = LocalSolver(incumbent)
         self.proof: Proof | None = None
 
     @cached_property
@@ -127,22 +127,23 @@ class _Methods:
     def hybrid(self) -> None:
         self.incumbent.fallback = tuple(span[0] for span in self.model.spans)
         self._begin()
-        self.incumbent.fallback = self._valid_selection()
+        if len(self.propagator.clauses.all) < tuning.LARGE:  # more would hold up the solvers
+            self.incumbent.fallback = self._valid_selection()
         with self._pool() as pool:
             hybrid.search(self.propagator, self.local, pool)
 
     def closest(self) -> None:
         """Give a search that has found no solution the closest point that it can."""
-        program, rng = self.program, self.local.rng
+        alternation = Alternation(self.propagator, self.local, Pool(self.budget))
         for attempt in range(_CLOSEST_TRIES):
-            start = anywhere(program, rng) if attempt else program.default_point
-            if approach(self.incumbent, self.propagator, rng, start):
-                break
+            start = anywhere(self.program, self.local.rng) if attempt else self.local.guess
+            if self.incumbent.solution is None:
+                list(alternation.descend(start))
 
     def certify(self) -> None:
         """Whatever becomes of the solver, the hybrid's point stays."""
         try:
-            self._prove("bigm")
+            self._prove("mixed")
         except (InputError, EngineError) as error:
             self.incumbent.notes.append(f"the answer has no proof: {error}")
 

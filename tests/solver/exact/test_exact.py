@@ -6,17 +6,24 @@ import signal
 import sys
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import highspy
+import numpy as np
 import psutil
 import pytest
 
 import disyunta
+from benchmarks import everyday
 from children import finished
 from disyunta.model.building.loading import THESIS_PROBLEMS
 from disyunta.model.building.problem import freeze
 from disyunta.model.results.recheck import recheck
+from disyunta.solver.budget import Budget, Limits
+from disyunta.solver.exact.reformulation import Reformulation
+from disyunta.solver.program.lowering import lower_model
+from disyunta.solver.propagation.propagator import Propagator
 from solver.building import exactly, job_shop, problem
 
 PROBLEMS = Path(__file__).parents[3] / "benchmarks" / "problems"
@@ -255,3 +262,21 @@ def test_a_missing_extra_is_named():
     done = finished([sys.executable, "-c", script])
     assert done.returncode == 3 and 'pip install ".[pyomo]"' in done.stderr
     assert done.stdout.count("disyunta[pyomo]") == 3
+
+
+@pytest.mark.parametrize(
+    ("build", "form"),
+    [
+        (partial(everyday.economies, plants=2, products=3), "hull"),
+        (partial(everyday.tariffs, suppliers=6, goods=3), "hull"),
+        (partial(everyday.battery, hours=5), "bigm"),
+        (partial(everyday.classifier, points=9), "bigm"),
+        (partial(everyday.boilers, units=3, hours=2), "bigm"),
+    ],
+)
+def test_the_default_takes_the_hull_where_that_says_more(build, form):
+    model = freeze(build(np.random.default_rng(1)))
+    budget = Budget(model, Limits(0.0))
+    propagator = Propagator.of(model, lower_model(model, budget.call), budget)
+    widths = {m: len(Reformulation(propagator, m).minlp.lower) for m in ("bigm", "hull", "mixed")}
+    assert widths["bigm"] < widths["hull"] and widths["mixed"] == widths[form]

@@ -41,6 +41,9 @@ class _Tree:
         self.switches = minlp.switches
         self.best, self.nodes = inf, 0
         self._told = -inf
+        free = (minlp.lower < minlp.upper)[minlp.whole]
+        self._size = len(minlp.entries.row) * (free.sum() + 1) / (len(free) + 1)
+        """About how many coefficients presolve will leave."""
         self._pivot_work = 15 + len(minlp.entries.row) / 700 + len(minlp.row_lower) / 60
 
     def search(self) -> Verdict:
@@ -161,8 +164,8 @@ class _Tree:
         progress = event.data_out
         if not len(self.switches):
             self._tell(progress.mip_dual_bound, progress.mip_node_count)
-        size = len(self.minlp.entries.row)  # no pivots are told here; a call is a round of cuts,
-        work = 400 + size / 4 if progress.mip_node_count else 1000 + 2 * size  # or part of a node
+        # No pivots are told here. A call is part of a node, or a round of cuts.
+        work = 400 + self._size / 4 if progress.mip_node_count else 1000 + 6 * self._size
         event.interrupt(not self.channel.tick(work))
 
     def _give_hint(self, event: Any) -> None:

@@ -30,6 +30,7 @@ _STALL_GAP, _STALL_EVENTS = 1e-4, 20_000
 # Where SCIP writes one variable in terms of others inside a product, it drops the coefficients that
 # come out below 1e-9, and then "proves" a false optimum.
 _UNMERGED = {"presolving/donotaggr": True, "presolving/donotmultaggr": True}
+_SHORT = 8  # a product of longer sums, multiplied out, is huge and hides its curvature
 _LARGE = 1000  # coefficients
 # On a large nonlinear problem each of these takes seconds at the root, with no event to pause at.
 _BRISK = {
@@ -62,6 +63,8 @@ def solve(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
     scip.setParams(_parameters(settings, channel.seconds_left))
     if minlp.atoms:
         scip.setParams(_UNMERGED)
+    if any(len(arg.terms) > _SHORT for atom in minlp.atoms for arg in atom.args):
+        scip.setParam("expr/pow/expandmaxexponent", 1)
     if minlp.atoms and len(minlp.entries.row) > _LARGE:
         scip.setParams(_BRISK)
     scip.optimizeNogil()
@@ -141,7 +144,7 @@ class _Form:
         operation, args = atom.operation, [self._sum(arg) for arg in atom.args]
         # A polynomial of high degree is not multiplied out, which would hide its form and range.
         plain = all(j in self.variables for arg in atom.args for j, _ in arg.terms)
-        short = plain and all(len(arg.terms) <= 8 for arg in atom.args)
+        short = plain and all(len(arg.terms) <= _SHORT for arg in atom.args)
         first = buildGenExprObj(args[0])
         if operation is ops.PRODUCT:
             return (args[0] if short else first) * args[1]

@@ -1,31 +1,58 @@
 """The hull form of a disjunction: a copy of each variable for each disjunct."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from math import inf
 from typing import cast
 
+from disyunta.solver import tuning
 from disyunta.solver.exact.big_m import Side
 from disyunta.solver.exact.draft import Draft
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.evaluation import complete
-from disyunta.solver.program.program import Affine, combine, single
+from disyunta.solver.program.program import Affine, Terms, combine, single
 
 _EPSILON = 1e-2  # of the perspective, which is exact at whole binaries for any ε below 1
 
 
-def hull_columns(draft: Draft, sides: Mapping[int, Side], wide: float) -> list[int] | None:
-    """Return the columns under a disjunction's rows, if all are defined and within ``wide``."""
+def _is_tighter(sides: Mapping[int, Side]) -> bool:
+    """Whether the hull says much more than big-M, which is exact for a sum that all sides limit.
+
+    That takes another sum, and a side whose rows confine it together, as a band does its price.
+    """
+    rules = [[row for row in side.rows if len(row.terms) > row.is_cost] for side in sides.values()]
+    sums = [{_direction(row.terms) for row in rows} for rows in rules]
+    own = set.union(*sums) - set.intersection(*sums)
+    return max(map(len, sums)) > 1 and any(len(terms) > 1 for terms in own)
+
+
+def _direction(terms: Terms) -> Terms:
+    first = min(terms)[1]
+    return tuple(sorted([(j, a / first) for j, a in terms]))
+
+
+def hull_columns(draft: Draft, sides: Mapping[int, Side], wide: float, method: str) -> list[int]:
+    """Return the columns under a disjunction's rows, or none if it is not to get a hull.
+
+    All must be defined and within ``wide``. The ``mixed`` form takes a hull only if it is linear,
+    tighter, and not much larger.
+    """
+    if method == "bigm" or not sides or (method == "mixed" and not _is_tighter(sides)):
+        return []
     found: set[int] = set()
     waiting = [j for side in sides.values() for row in side.rows for j, _ in row.terms]
+    large = len(set(waiting)) * len(sides) > tuning.HULL_GROWTH * len(waiting)
+    if method == "mixed" and (large or not draft.atoms.keys().isdisjoint(waiting)):
+        return []
     while waiting:
         if (j := waiting.pop()) not in found:
             found.add(j)
             if not max(-draft.lower[j], draft.upper[j]) <= wide:
-                return None
+                return []
             if atom := draft.atoms.get(j):
                 if not atom.operation.is_defined([draft.span(arg) for arg in atom.args]):
-                    return None
+                    return []
                 waiting += [inner for arg in atom.args for inner, _ in arg.terms]
     order = {j: place for place, j in enumerate(draft.atoms)} if found & draft.atoms.keys() else {}
     return sorted(found, key=lambda j: (order.get(j, -1), j))
@@ -34,7 +61,10 @@ def hull_columns(draft: Draft, sides: Mapping[int, Side], wide: float) -> list[i
 def add_hull(draft: Draft, sides: Mapping[int, Side], columns: list[int]) -> None:
     """State a disjunction, given by its binary columns, over its ``hull_columns``."""
     plain = [j for j in columns if j not in draft.atoms]
-    copies = {binary: {j: _copy(draft, j, binary) for j in plain} for binary in sides}
+    copies = {}
+    for binary, side in sides.items():
+        free = _defined(side) if plain == columns else None
+        copies[binary] = {j: _copy(draft, j, binary, side, j == free) for j in plain}
     for j in plain:
         draft.add_row([(j, -1.0), *((own[j], 1.0) for own in copies.values())], 0.0, 0.0)
     for binary, side in sides.items():
@@ -50,13 +80,33 @@ def add_hull(draft: Draft, sides: Mapping[int, Side], columns: list[int]) -> Non
                     draft.add_row(parts, least - constant, most - constant)
 
 
-def _copy(draft: Draft, j: int, binary: int) -> int:
-    """Add a column that is column ``j`` where ``binary`` is 1, and 0 where it is 0."""
+def _defined(side: Side) -> int | None:
+    """Return a column that an equation of a side gives, and that is in no other of its rows."""
+    uses = Counter(j for row in side.rows for j, _ in row.terms)
+    given = (j for row in side.rows if row.lower == row.upper for j, _ in row.terms if uses[j] == 1)
+    return max(given, default=None)
+
+
+def _copy(draft: Draft, j: int, binary: int, side: Side, free: bool) -> int:
+    """Add a column that is column ``j`` where ``binary`` is 1, and 0 where it is 0.
+
+    A ``free`` copy needs no bounds, and none needs one that a row of its side implies.
+    """
     low, high = draft.lower[j], draft.upper[j]
+    if free:
+        return draft.add_column(-inf, inf, lambda v: v[j] * v[binary])
     copy = draft.add_column(min(low, 0.0), max(high, 0.0), lambda v: v[j] * v[binary])
-    for bound, least, most in ((low, 0.0, inf), (high, -inf, 0.0)):
-        if bound:
-            draft.add_row(((copy, 1.0), (binary, -bound)), least, most)
+    own = [
+        sorted((row.lower / a, row.upper / a))
+        for row in side.rows
+        if len(row.terms) == 1
+        for k, a in row.terms
+        if k == j
+    ]
+    if low and all(least < low for least, _ in own):
+        draft.add_row(((copy, 1.0), (binary, -low)), 0.0, inf)
+    if high and all(most > high for _, most in own):
+        draft.add_row(((copy, 1.0), (binary, -high)), -inf, 0.0)
     return copy
 
 

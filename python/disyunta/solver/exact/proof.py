@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from disyunta.errors import EngineError
+from disyunta.solver import tuning
 from disyunta.solver.backends import tasks
 from disyunta.solver.budget import Stop
 from disyunta.solver.exact import blind_spots
@@ -23,7 +24,6 @@ from disyunta.solver.workers.pool import Pool, Runner
 _Steps = Generator[None, None, Any]
 _NARROW = 1e2  # the largest M of the last try
 _STEP_MARGIN = 1e-5  # from the open side of a jump, when a point must be found clear of it
-_QUICK = 1_000_000  # the work of a proof that is worth a second look, without presolve
 _FEW_SWITCHES = 30  # beyond which SCIP, if it is there, does better than branching around HiGHS
 
 
@@ -106,9 +106,9 @@ class Proof:
             if second is None or (verdict is None and (shaky or second.ending == "infeasible")):
                 return
             verdict = min(second, verdict or second, key=lambda each: each.bound)
-        elif verdict.ending == "optimal" and self._work < _QUICK:
+        elif verdict.ending == "optimal" and self._work < tuning.QUICK_PROOF:
             try:  # a better point refutes the claim
-                yield from self._run(minlp, again, None, _QUICK / 5 + self._work)
+                yield from self._run(minlp, again, None, tuning.QUICK_PROOF / 5 + self._work)
             except Stop:
                 self._claim(source, verdict, settings)
                 raise
@@ -167,7 +167,9 @@ class Proof:
 
         def hear(verdict: Verdict) -> None:
             self.nodes = counted + verdict.nodes
-            if runner.work - began < _QUICK:  # no proof yet, since it is to be confirmed
+            if (
+                runner.work - began < tuning.QUICK_PROOF
+            ):  # no proof yet, since it is to be confirmed
                 verdict = verdict._replace(bound=verdict.bound - 1e-4 * (abs(verdict.bound) + 1e-2))
             if source is not None:
                 self._claim(source, verdict, settings)

@@ -35,8 +35,12 @@ WIDE = 1e6
 _PADDING = 1e-4  # of a deduced bound, which a solver is not to take for a constraint of its own
 
 
+class NoForm(InputError):
+    """The problem has no form that an exact solver takes."""
+
+
 class Reformulation:
-    """The ``bigm`` or ``hull`` form of the solutions within ``cutoff``.
+    """The ``bigm`` or ``hull`` form of the solutions within ``cutoff``, or the ``mixed`` one.
 
     The columns of ``minlp`` are the program's, then its Booleans from ``first``, then helpers. Its
     objective lacks the program's constant.
@@ -129,7 +133,7 @@ class Reformulation:
         if status == OPEN and not safe:
             args = tuple(self._copy(arg, atom) if arg.terms else arg for arg in args)
         if operation is ops.VARIABLE_POWER and not draft.span(args[0])[0] > 0:
-            raise InputError(
+            raise NoForm(
                 f"the exact methods cannot take {self.program.texts[column]}: a power with a"
                 " variable exponent needs a base whose bounds keep it above 0"
             )
@@ -187,7 +191,7 @@ class Reformulation:
             self._price(program.cost_columns[d], sides)
         if len(sides) == 1:
             draft.rows += [row._replace(owner=ALWAYS) for s in sides.values() for row in s.rows]
-        elif method == "hull" and (columns := hull_columns(draft, sides, self._wide)):
+        elif columns := hull_columns(draft, sides, self._wide, method):
             add_hull(draft, sides, columns)
         elif sides:
             add_big_m(draft, sides, self._wide)

@@ -11,7 +11,6 @@ from disyunta.solver.incumbent import Incumbent
 from disyunta.solver.local import slp
 from disyunta.solver.local.starts import defined_start, scatter
 from disyunta.solver.local.subproblem import Subproblem
-from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.operations import Power
 from disyunta.solver.program.program import TRUE, Solution
 from disyunta.solver.propagation.domain import Domain
@@ -20,6 +19,7 @@ from disyunta.solver.rng import Rng
 DENSE_LIMIT = 120
 """The most free columns for SLSQP, whose every step costs their cube."""
 _CACHED_VALUES = 4_000_000
+_FINISHES = 3  # further solves of a new best point of SLP, whose trust region closes too soon
 _SLOW = 10_000  # the work of an SLSQP solve beyond which SLP is worth trying
 
 
@@ -54,17 +54,15 @@ class _Average:
 class LocalSolver:
     """Caches by selection. A selection that comes up again gets a new start, ever more rarely."""
 
-    def __init__(self, matrix: Matrix, incumbent: Incumbent, budget: Budget, rng: Rng) -> None:
-        self.matrix, self.program = matrix, matrix.program
-        self.incumbent, self.budget, self.rng = incumbent, budget, rng
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.matrix, self.program = incumbent, incumbent.matrix, incumbent.program
+        self.budget, self.rng = incumbent.budget, Rng(incumbent.seed)
         self.guess = self.program.default_point
         """The user's start if there is one, feasible or not."""
         self.guessed_selection: tuple[int, ...] = ()
         self._cache: dict[int, tuple[int, float, Floats | None]] = {}
         if self.program.has_functions and not _is_hurried(self.budget):
-            import_module(
-                "disyunta.solver.local.slsqp"
-            )  # now, and not in the time kept for a re-check
+            import_module(f"{__package__}.slsqp")  # now, and not in the time kept for a re-check
         self._roots = [
             atom
             for atom in self.program.atoms.values()
@@ -101,10 +99,10 @@ class LocalSolver:
 
     def solve(
         self, domain: Domain, start: Floats, selection: tuple[int, ...], bar: float
-    ) -> tuple[float, Floats | None]:
-        """Return a local minimum, with the integers that are not fixed relaxed, and its point.
+    ) -> Floats | None:
+        """Return a local minimum, with the integers that are not fixed relaxed.
 
-        A solve that will clearly not get below ``bar`` ends early, with an estimate and no point.
+        A solve that will clearly not get below ``bar`` ends early, perhaps with no point.
         """
         began = self.budget.work
         problem = Subproblem(self.matrix, domain, start, self.budget)
@@ -112,9 +110,7 @@ class LocalSolver:
         try:
             point = defined_start(problem, self.rng)
             if point is not None and len(point):
-                point = self._descend(problem, point)
-            near = point is not None and not problem.best and problem.holds(point, 1e-2)
-            estimate = problem.evaluate(point)[-1] if point is not None and near else inf
+                self._descend(problem, point)
         except (Stop, KeyboardInterrupt):
             if problem.best:
                 objective, reached = problem.best
@@ -130,20 +126,18 @@ class LocalSolver:
         if problem.best and problem.best[0] < best:
             best, kept = problem.best
         self._cache[key] = visits + 1, best, kept
-        return problem.best or (estimate, None)
+        return problem.best[1] if problem.best else None
 
-    def _descend(self, problem: Subproblem, point: Floats) -> Floats:
+    def _descend(self, problem: Subproblem, point: Floats) -> None:
         """SLSQP is the more exact, and SLP far quicker where optima are vertices: try both."""
         budget, dense, sparse = self.budget, self._slsqp_work.mean, self._slp_work.mean
         began, suits = budget.work, _suits_slsqp(problem)
         slow = dense > _SLOW and not self.program.has_functions
-        by_slp = slow and self.rng.random() < 0.9 * dense**3 / (dense**3 + sparse**3)
-        if suits and not by_slp:
-            point = _by_slsqp(problem, point)
-            self._slsqp_work.add(budget.work - began)
-            return point
-        point = slp.descend(problem, point)
-        self._slp_work.add(budget.work - began)
-        if suits and problem.best and problem.best[0] < self.incumbent.best < inf:
-            return _by_slsqp(problem, problem.best[1][problem.free])
-        return point
+        by_slp = not suits or (slow and self.rng.random() < 0.9 * dense**3 / (dense**3 + sparse**3))
+        (slp.descend if by_slp else _by_slsqp)(problem, point)
+        (self._slp_work if by_slp else self._slsqp_work).add(budget.work - began)
+        record = self.incumbent.best
+        for _ in range(_FINISHES if by_slp and problem.nonlinear and record < inf else 0):
+            if problem.best and problem.best[0] < self.program.better_than(record):
+                record = problem.best[0]
+                (_by_slsqp if suits else slp.descend)(problem, problem.best[1][problem.free])

@@ -75,6 +75,6 @@ def polish(local: LocalSolver, values: Floats, selection: tuple[int, ...]) -> So
     program, incumbent = local.program, local.incumbent
     box = Domain.of_selection(program, selection).fixed(program.integers, values)
     if not program.atoms:
-        return solve_selection(incumbent, selection, box, 1)
-    found = local.solve(box, values, selection, inf)[1]
+        return solve_selection(incumbent, selection, box)
+    found = local.solve(box, values, selection, inf)
     return None if found is None else incumbent.accept(found, selection, inf)

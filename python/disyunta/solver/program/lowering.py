@@ -26,6 +26,7 @@ from disyunta.solver.program.program import (
     scaled,
     single,
 )
+from disyunta.solver.program.squares import complete_squares
 
 Caller = Callable[[External, Sequence[float]], float]
 # Which way the rows and the objective push an expression.
@@ -34,7 +35,8 @@ _DOWN, _BOTH, _UP = 1, 0, -1
 
 def lower_model(model: Model, call: Caller) -> Program:
     """Return the Program of a model, in the user's units; ``call`` calls its Python functions."""
-    return _Lowering(model, call).program
+    complete_squares(program := _Lowering(model, call).program)
+    return program
 
 
 def _is_constant(node: Node) -> bool:
@@ -59,7 +61,7 @@ class _Lowering:
         for column, variable in enumerate(model.variables):
             lower = -inf if variable.lower < -ENDLESS and not variable.values else variable.lower
             upper = inf if variable.upper > ENDLESS and not variable.values else variable.upper
-            self.add_column(lower, upper, variable.kind != "continuous")
+            self.program.add_column(lower, upper, variable.kind != "continuous")
             if variable.kind == "discrete":
                 program.listed[column] = variable.values
         program.origins, program.units = [0.0] * program.variables, [1.0] * program.variables
@@ -82,19 +84,13 @@ class _Lowering:
         parts = [(1.0, objective)]
         for d, span in enumerate(program.spans):
             if span[0] in costs:
-                program.cost_columns[d] = self.add_column(-inf, inf)
+                program.cost_columns[d] = self.program.add_column(-inf, inf)
                 column = single(program.cost_columns[d])
                 parts.append((1.0, column))
                 for self.owner in span:
                     excess = combine([(1, costs[self.owner]), (-1, column)])
                     self.add_row(excess, -inf, 0.0, is_cost=True)
         program.objective = combine(parts)
-
-    def add_column(self, lower: float, upper: float, whole: bool = False) -> int:
-        self.program.lower.append(lower)
-        self.program.upper.append(upper)
-        self.program.whole.append(whole)
-        return self.program.width - 1
 
     def add_rows(self, model: Model) -> None:
         """Add the rows of the present owner."""
@@ -226,7 +222,7 @@ class _Lowering:
         key = (self.owner, operation, args)
         if key not in self.known:
             atoms = self.program.atoms
-            column = self.add_column(-inf, inf)
+            column = self.program.add_column(-inf, inf)
             support = tuple(sorted(self.program.support(terms)))
             opaque = operation.opaque or any(j in atoms and atoms[j].opaque for j, _ in terms)
             atoms[column] = Atom(column, operation, args, self.owner, support, opaque)
@@ -239,7 +235,7 @@ class _Lowering:
         if not any(arg.terms for arg in args):
             return max(args)
         is_size = len(args) == 2 and combine([(1, args[0]), (1, args[1])]) == (0.0, ())
-        column = self.add_column(0.0 if is_size else -inf, inf)
+        column = self.program.add_column(0.0 if is_size else -inf, inf)
         result, self.program.kinks[column] = single(column), args
         gaps = [combine([(1, result), (-1, arg)]) for arg in args]
         for gap in gaps:
@@ -260,7 +256,7 @@ class _Lowering:
             return Affine(arg.constant // 1, ())
         key = (self.owner, "floor", arg)
         if key not in self.known:
-            column = self.add_column(-inf, inf, whole=True)
+            column = self.program.add_column(-inf, inf, whole=True)
             self.known[key], self.program.steps[column] = single(column), arg
             self.add_row(combine([(1, arg), (-1, self.known[key])]), 0.0, 1 - STEP_GAP)
         return self.known[key]

@@ -14,6 +14,7 @@ import numpy as np
 from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program import operations as ops
 from disyunta.solver.program.matrix import Matrix
+from disyunta.solver.program.program import Affine, Program
 from disyunta.solver.program.sparse import medians
 
 _MODEST = 1e4
@@ -37,6 +38,12 @@ def _without_margins(matrix: Matrix, constants: Floats) -> Floats:
     terms = np.where(reach <= _MODEST, value * reach, nan)
     rising, falling = (np.bincount(row, np.maximum(s * terms, 0), matrix.height) for s in (1, -1))
     return np.where(constants < 1e-5 * np.minimum(rising, falling), 0.0, constants)
+
+
+def _is_guard(program: Program, arg: Affine) -> bool:
+    """Whether the constant only keeps a sum with modest bounds off 0, as in ``1 / (x + 1e-6)``."""
+    low, high = arg.span(program.lower, program.upper)
+    return low > 0 and 0 < 1e3 * arg.constant < high <= _MODEST
 
 
 class _Waves:
@@ -73,7 +80,8 @@ class _Waves:
                     links.append((atom.column, len(constants), power))
                 args.append(arg.terms)
                 angle = operation in (ops.EXP, ops.SIN, ops.COS, ops.TAN, ops.TANH)
-                constants.append(max(abs(arg.constant), 1.0) if angle else abs(arg.constant))
+                constant = 0.0 if _is_guard(program, arg) else abs(arg.constant)
+                constants.append(max(constant, 1.0) if angle else constant)
         inner = matrix.entries.of(args)
         form = np.concatenate([matrix.entries.row, inner.row + matrix.height])
         column = np.concatenate([matrix.entries.column, inner.column])

@@ -141,6 +141,12 @@ class Program:
     magnitudes: list[float] = field(default_factory=list, compare=False)
     """The size that the model suggests for each of the user's variables, in the user's terms."""
 
+    def add_column(self, lower: float, upper: float, whole: bool = False) -> int:
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.whole.append(whole)
+        return self.width - 1
+
     def apply(self, x: Floats) -> Floats:
         """Return the first columns for the user's variables."""
         return (x - self.origins) / self.units

@@ -121,13 +121,12 @@ class _Reduction:
         return bool(len(again))
 
     def result(self) -> Smooth:
-        (row, column, value), alive = self.entries, self.alive
-        kept = alive[row]
+        alive = self.alive
         return replace(
             self.smooth,
             lower=self.lower,
             upper=self.upper,
-            entries=Entries((np.cumsum(alive) - 1)[row[kept]], column[kept], value[kept]),
+            entries=self.entries.rows(alive),
             row_lower=self.row_lower[alive],
             row_upper=self.row_upper[alive],
             switch=np.full(alive.sum(), ALWAYS),

@@ -24,6 +24,11 @@ class Entries(NamedTuple):
     def times(self, vector: Floats, height: int) -> Floats:
         return sums(self.row, self.value * vector[self.column], height)
 
+    def rows(self, kept: Mask) -> "Entries":
+        """Return the matrix of some of the rows."""
+        on = kept[self.row]
+        return Entries((np.cumsum(kept) - 1)[self.row[on]], self.column[on], self.value[on])
+
     def followed_by(self, other: "Entries") -> "Entries":
         return Entries(
             np.append(self.row, other.row),
@@ -43,3 +48,21 @@ def medians(groups: Indices, values: Floats) -> tuple[Indices, Floats]:
     found, starts, counts = np.unique(groups[order], return_index=True, return_counts=True)
     ranked = values[order]
     return found, np.clip(0.0, ranked[starts + (counts - 1) // 2], ranked[starts + counts // 2])
+
+
+def nearest_first(links: Entries, columns: Indices, few: int, rng: np.random.Generator) -> Indices:
+    """Order ``columns`` by how closely the rows of ``links`` tie them to the first ``few``.
+
+    Heat flows from those along the rows, each of which conducts at random, and less if it is long.
+    """
+    row, column, value = links
+    heat = sums(
+        columns[:few],
+        np.ones(len(columns[:few])),
+        max(columns.max(initial=0), column.max(initial=0)) + 1,
+    )
+    weights = value * rng.exponential(size=len(row)) / np.bincount(row)[row] ** 2
+    for _ in range(8):
+        heat += sums(column, weights * sums(row, heat[column])[row], len(heat))
+    noise = 0.5 * rng.standard_normal(len(columns))
+    return columns[np.argsort(noise - np.log(heat[columns] + 1e-30), kind="stable")]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disyunta.model.code.arithmetic import Mask
+from disyunta.model.code.arithmetic import Floats, Mask
 from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.logic import contradiction, linked_groups
 from disyunta.model.trees.tree import Proposition
@@ -101,7 +101,7 @@ class Clauses:
         return name
 
     def solve(
-        self, prices: Sequence[float], budget: Budget, tries: int = 1
+        self, prices: Sequence[float] | Floats, budget: Budget, tries: int = 1
     ) -> tuple[int, ...] | None:
         """Return a valid selection from HiGHS, or None if there is none.
 

@@ -10,17 +10,15 @@ from typing import NamedTuple
 
 from disyunta.solver.program import estimators
 from disyunta.solver.program.program import ALWAYS, FALSE, LinearRow, Program
-from disyunta.solver.propagation.cost_floors import cost_floors
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
 
 
 class Presolved(NamedTuple):
-    """The tightened root, cuts by the atoms, floors under open disjunctions, and curvatures."""
+    """The tightened root, cuts by the atoms, and their curvatures."""
 
     root: Domain
     cuts: list[LinearRow]
-    floors: list[tuple[int, LinearRow]]
     curvature: dict[int, int]
 
 
@@ -28,7 +26,6 @@ def probe(program: Program, propagator: Propagator, root: Domain) -> Presolved |
     """Return what is learnt, or None if it leaves some disjunction with no disjunct."""
     pushes = _pushes(program)
     found: list[LinearRow | None] = []
-    floors: list[tuple[int, LinearRow]] = []
     curvature: dict[int, int] = {}
     limits: list[tuple[int, float]] = []
     impossible: list[int] = []
@@ -44,7 +41,7 @@ def probe(program: Program, propagator: Propagator, root: Domain) -> Presolved |
                     propagator.rules.add_limit(owner, side, box.low[side])
 
     study_atoms(ALWAYS, root)
-    for d, span in enumerate(program.spans):
+    for span in program.spans:
         if not any(program.atoms_of[k] or _is_priced(program, k) for k in span):
             continue
         boxes = {}
@@ -56,9 +53,8 @@ def probe(program: Program, propagator: Propagator, root: Domain) -> Presolved |
                 impossible.append(2 * k + 1)
         if boxes:
             limits.extend(_common_limits(program, boxes))
-            floors.extend((d, row) for row in cost_floors(program, boxes))
     tightened = propagator.narrow(root, impossible, limits)
-    return tightened and Presolved(tightened, [row for row in found if row], floors, curvature)
+    return tightened and Presolved(tightened, [row for row in found if row], curvature)
 
 
 def _pushes(program: Program) -> dict[int, set[int]]:

@@ -26,18 +26,12 @@ class Node(NamedTuple):
 
 
 class Bounder:
-    """Gives None for a node whose LP is infeasible, or not ``margin`` better than the cut-off."""
+    """Gives None for a node whose LP is infeasible, or no better than the cut-off."""
 
-    def __init__(
-        self, relaxation: Relaxation, propagator: Propagator, near: Floats, margin: float
-    ) -> None:
-        self.relaxation, self.propagator = relaxation, propagator
-        self.matrix, self.program, self.budget = (
-            relaxation.matrix,
-            relaxation.program,
-            relaxation.budget,
-        )
-        self.near, self.margin = near, margin
+    def __init__(self, relaxation: Relaxation, propagator: Propagator, near: Floats) -> None:
+        self.relaxation, self.propagator, self.near = relaxation, propagator, near
+        self.matrix, self.program = relaxation.matrix, relaxation.program
+        self.budget = relaxation.budget
 
     def update(self, node: Node, cutoff: float) -> Node | None:
         """Bring up to date a node with its own, just propagated, domain and its parent's point."""
@@ -65,7 +59,7 @@ class Bounder:
         atoms = len(matrix.program.atoms)
         while True:
             bound, values = relaxation.solve(domain)
-            if bound > cutoff - self.margin or bound == inf:
+            if bound > cutoff or bound == inf:
                 return None
             if values is None:
                 return node._replace(values=np.clip(self.near, *domain.bounds()), solved=False)
@@ -75,5 +69,4 @@ class Bounder:
             if not (atoms and rounds and relaxation.cut_off(values, true, domain, tolerance)):
                 # The atoms in force keep the LP's values, so that children can inherit the point.
                 values = matrix.merged(values, true, domain.status)
-                bound = max(bound + min(self.margin, 0.0), node.bound)
-                return Node(domain, bound, values, True, node.guide)
+                return Node(domain, max(bound, node.bound), values, True, node.guide)

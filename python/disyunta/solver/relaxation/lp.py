@@ -4,7 +4,6 @@ A disjunct's rows are switched on and off by their limits, so the rows of open d
 simply absent. Atoms are held by tangents, which are pooled as the search finds them.
 """
 
-from collections.abc import Iterator
 from itertools import compress
 from math import inf
 
@@ -15,7 +14,7 @@ from disyunta.solver.backends import highs
 from disyunta.solver.budget import Budget
 from disyunta.solver.program import estimators
 from disyunta.solver.program.matrix import Matrix
-from disyunta.solver.program.program import FALSE, TRUE, Atom, LinearRow
+from disyunta.solver.program.program import TRUE, Atom, LinearRow
 from disyunta.solver.program.sparse import Entries
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.probing import Presolved
@@ -52,11 +51,6 @@ class Relaxation:
         self._held = np.empty(0, dtype=np.int64)
         self._on = np.empty(0, dtype=bool)
         self._solves = 0
-        self._planes = slice(0)
-        self._touched: dict[int, list[float]] = {}
-        self._floored = np.array([d for d, _ in presolved.floors], dtype=np.int64)
-        self._firsts = [span.start for span in program.spans]
-        self._add([row for _, row in presolved.floors])
         self._add([row for row in program.rows if len(row.terms) > 1 and highs.is_tame(row)])
         self._add(presolved.cuts)
         self._permanent = len(self._rows)
@@ -69,18 +63,9 @@ class Relaxation:
             self._last_used = np.concatenate([self._last_used, [self._solves] * len(rows)])
             self._useful = np.concatenate([self._useful, [True] * len(rows)])
 
-    def focus(self, domain: Domain, centre: Floats | None = None) -> None:
-        """Shed what the completions of ``domain`` will not need, and tangents that lie idle.
-
-        With a ``centre``, each atom is also tied to its plane there, on the sides where that is no
-        true bound. The LP is then an estimate: no longer a bound, but much nearer the truth.
-        """
-        self._useful[self._planes] = False
+    def focus(self, domain: Domain) -> None:
+        """Shed what the completions of ``domain`` will not need, and tangents that lie idle."""
         status = np.frombuffer(domain.status, dtype=np.uint8)
-        if len(self._floored):
-            selected = status[: len(self.program.disjunction_of)] == TRUE
-            decided = np.logical_or.reduceat(selected, self._firsts)
-            self._useful[: len(self._floored)] = ~decided[self._floored]
         cuts = np.flatnonzero(self._useful[self._permanent :]) + self._permanent
         if len(cuts) > self._room:
             oldest = np.argsort(self._last_used[cuts], kind="stable")
@@ -96,21 +81,6 @@ class Relaxation:
             self._rows = list(compress(self._rows, kept.tolist()))
             self._owner, self._last_used = self._owner[kept], self._last_used[kept]
             self._useful = self._useful[kept]
-        first = len(self._rows)
-        if centre is not None:
-            self._add(list(self._planes_at(centre.tolist(), domain)))
-        self._planes = slice(first, len(self._rows))
-
-    def _planes_at(self, centre: list[float], domain: Domain) -> Iterator[LinearRow]:
-        for column, atom in self.program.atoms.items():
-            known = self._touched.get(column)
-            if domain.status[atom.owner] == TRUE or known is None:
-                known = centre if domain.status[atom.owner] == TRUE else None
-            if known and domain.status[atom.owner] != FALSE and not atom.opaque:
-                at = [arg.at(known) for arg in atom.args]
-                for side in {1, -1} - {self._curvature.get(column, 0)}:
-                    if row := estimators.tangent(atom, side, at):
-                        yield row
 
     def _switch(self, domain: Domain) -> None:
         solver = self._solver
@@ -195,7 +165,6 @@ class Relaxation:
         """Add the tangents at a true point."""
         listed = values.tolist()
         atoms = self.matrix.atoms_in_force(domain.status)
-        self._touched.update({atom.column: listed for atom in atoms})
         self._add([row for atom in atoms if (row := self._tangent(atom, listed, domain))])
 
     def _tangent(self, atom: Atom, values: list[float], domain: Domain) -> LinearRow | None:

@@ -32,14 +32,10 @@ def fixing(column: int, value: float) -> list[tuple[int, float]]:
 
 
 class Split(NamedTuple):
-    """Decisions that between them cover a node, likeliest first, and their disjunction if any.
-
-    ``satisfied`` are disjuncts that hold at the point, of open disjunctions that must be decided.
-    """
+    """Decisions that between them cover a node, likeliest first, and their disjunction if any."""
 
     decisions: list[Decision]
     disjunction: int | None = None
-    satisfied: Sequence[int] = ()
 
 
 class Brancher:
@@ -96,8 +92,7 @@ class Brancher:
         alive.sort(
             key=lambda k: (max(float(gaps[k]), 0.0) + 1e-9) * (1 + _NOISE * self.rng.random())
         )
-        satisfied = distances.least(gaps)[waiting].tolist() if len(waiting) else ()
-        return Split([Decision((2 * k,)) for k in alive], d, satisfied)
+        return Split([Decision((2 * k,)) for k in alive], d)
 
     def _by_integer(
         self, domain: Domain, values: Floats, near: Floats, integrality: float

@@ -1,10 +1,13 @@
-"""What the subsolvers that hand work to another solver have in common."""
+"""What the subsolvers that work on the whole problem have in common."""
 
 from collections.abc import Iterator
 
+from disyunta.solver import tuning
 from disyunta.solver.backends import tasks
-from disyunta.solver.incumbent import Incumbent
-from disyunta.solver.workers.pool import Pool
+from disyunta.solver.exact.reformulation import NoForm
+from disyunta.solver.local.local_solver import LocalSolver
+from disyunta.solver.propagation.propagator import Propagator
+from disyunta.solver.workers.pool import Pool, SolverFailure
 
 
 class Delegate:
@@ -12,27 +15,34 @@ class Delegate:
 
     name: str
 
-    def __init__(self, incumbent: Incumbent, pool: Pool) -> None:
-        self.incumbent, self.pool = incumbent, pool
-        self.program, self.budget = incumbent.program, incumbent.budget
+    def __init__(self, propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
+        self.propagator, self.local, self.pool = propagator, local, pool
+        self.incumbent, self.program, self.budget = local.incumbent, local.program, local.budget
         self._turns: Iterator[None] | None = None
         self.finished = False
+        self.work = self._paid_at = 0
+        """All that it has had, and how much of it came before it last bettered the best point."""
 
     def is_due(self) -> bool:
-        """Whether the problem has shown that it will repay starting the solver."""
+        """Whether the problem has shown that it will repay starting."""
         raise NotImplementedError
 
     def share(self) -> float:
-        """Its weight while it is at work. That of the evolutionary search is 1."""
+        """Its weight while it is at work."""
         raise NotImplementedError
 
     def turns(self) -> Iterator[None]:
         """Do the work, and yield whenever another subsolver may have a turn."""
         raise NotImplementedError
 
+    def fading(self, most: float, drought: float = tuning.DROUGHT) -> float:
+        """Return the weight of a heuristic: less while it finds nothing, and 0 if none is left."""
+        dry = (self.work - self._paid_at) / (drought + 100 * self.program.size)
+        return 0.0 if self.pool.idle else max(most / (1 + dry**2), tuning.ASIDE)
+
     def is_installed(self, solver: str) -> bool:
         """Whether a solver of the extra is there. If not, the user is told that it would help."""
-        if not tasks.has(solver):
+        if not tasks.has(solver) and self.program.size > tuning.SMALL:
             self.incumbent.missing.append(solver)
         return tasks.has(solver)
 
@@ -43,5 +53,14 @@ class Delegate:
         return self.share()
 
     def step(self) -> None:
-        self._turns = self._turns or self.turns()
-        self.finished = next(self._turns, True) is not None
+        incumbent, began, best = self.incumbent, self.budget.work, self.incumbent.best
+        self._turns, self.finished = self._turns or self.turns(), True
+        try:
+            self.finished = next(self._turns, True) is not None
+        except NoForm:
+            pass
+        except SolverFailure as error:
+            incumbent.notes.append(f"{self.name} failed: {error}; the search went on without it")
+        self.work += self.budget.work - began
+        if incumbent.best + 1e-4 * abs(incumbent.best) < best:
+            self._paid_at = self.work

@@ -11,21 +11,29 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.model.code.arithmetic import Floats
-from disyunta.solver.local.linear import solve_selection
-from disyunta.solver.local.local_solver import LocalSolver
-from disyunta.solver.program.program import OPEN, Solution
+from disyunta.solver.local.local_solver import DENSE_LIMIT, LocalSolver
+from disyunta.solver.program.program import TOLERANCE, Solution
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.relaxation.bounding import Bounder, Node
 from disyunta.solver.relaxation.lp import Relaxation
-from disyunta.solver.rng import Rng
 from disyunta.solver.search.branching import Brancher, Decision, Split, fixing
-from disyunta.solver.search.tactics import Experience, Task
 
 _MAX_COMPARED = 4
-_LEAST_LEAP = 12
-_MILP_NODES = 50
 _NARROW_GAP = 1e-5  # what a few rounds of tangents may leave of a convex problem's gap
+
+
+class Task(NamedTuple):
+    """Seek the best completion of ``decision`` within ``cutoff``, for about ``work``.
+
+    ``near`` is a known point, and ``start`` one that local solves must start from.
+    """
+
+    decision: Decision
+    cutoff: float
+    work: float
+    near: Floats | None = None
+    start: Floats | None = None
 
 
 class _Branch(NamedTuple):
@@ -54,13 +62,13 @@ class Outcome(NamedTuple):
 class Diver:
     """Holds what lasts from one dive to the next."""
 
-    def __init__(
-        self, propagator: Propagator, relaxation: Relaxation, local: LocalSolver, rng: Rng
-    ) -> None:
-        self.propagator, self.relaxation, self.local, self.rng = propagator, relaxation, local, rng
-        self.program, self.budget = program, budget = propagator.program, propagator.budget
-        self.brancher = Brancher(local.matrix, propagator.clauses.in_logic, budget, rng)
-        self.experience = Experience(program, budget, rng)
+    def __init__(self, propagator: Propagator, relaxation: Relaxation, local: LocalSolver) -> None:
+        self.propagator, self.relaxation, self.local = propagator, relaxation, local
+        self.program, self.budget, self.rng = local.program, local.budget, local.rng
+        self.brancher = Brancher(local.matrix, propagator.clauses.in_logic, self.budget, self.rng)
+        self.large = bool(self.program.plain.sum() > DENSE_LIMIT)
+        self.nonconvex = False
+        """Whether a local solve has left a gap to the LP's bound, as nonconvexity does."""
         self.swept = False
         """Whether a dive has been through every selection that the bounds leave."""
         self.exhausted = False
@@ -104,22 +112,25 @@ class _Dive:
         self.propagator, self.relaxation = diver.propagator, diver.relaxation
         self.matrix, self.incumbent = diver.local.matrix, diver.local.incumbent
         self.brancher, self.local = diver.brancher, diver.local
-        self.experience = diver.experience
-        self.task, self.tactics = task, diver.experience.tactics(task)
+        self.diver, self.task, program, random = diver, task, diver.program, diver.rng.random
+        # A weak relaxation knows little of the integers, so then local solves mostly round them.
+        by_nlp = program.atoms and not diver.large and random() < (0.8 if diver.nonconvex else 0.3)
+        self.integrality = inf if by_nlp else TOLERANCE
+        self.compares = not program.monotone or bool(program.cost_columns) or random() < 0.4
         self.near = next(
             each for each in (task.start, task.near, self.program.default_point) if each is not None
         )
-        self.bounder = Bounder(self.relaxation, self.propagator, self.near, self.tactics.margin)
-        self.cutoff, self.leaps = task.cutoff, self.tactics.leaps
+        self.bounder = Bounder(self.relaxation, self.propagator, self.near)
+        self.cutoff = task.cutoff
         self.best: Solution | None = None
-        self.exact = not task.estimate and not (self.experience.nonconvex and any(task.decision))
+        self.exact = not (self.diver.nonconvex and any(task.decision))
 
     def run(self) -> Generator[None, None, Outcome]:
         task, began = self.task, self.budget.work
         stack: list[Node | _Branch] = []
         if domain := self.propagator.narrow(self.relaxation.root, *task.decision, task.cutoff):
             if not self.program.monotone:
-                self.relaxation.focus(domain, task.near if task.estimate else None)
+                self.relaxation.focus(domain)
             if root := self.bounder.update(
                 Node(domain, -inf, self.near, False, task.start), self.cutoff
             ):
@@ -157,10 +168,8 @@ class _Dive:
 
     def _expand(self, node: Node, tightened: bool = False) -> _Children:
         """Return the children of a node, most promising first."""
-        found = self.brancher.examine(node.domain, node.values, self.near, self.tactics.integrality)
+        found = self.brancher.examine(node.domain, node.values, self.near, self.integrality)
         if isinstance(found, Split):
-            if self.leaps and len(found.satisfied) >= _LEAST_LEAP:
-                return self._leap(node, found.satisfied)
             return self._compare(node, found)
         if not node.solved:
             return self._refine(node, found)
@@ -168,11 +177,8 @@ class _Dive:
         self._take(self.incumbent.accept(point, found, self.cutoff))
         if node.bound > self.cutoff:
             return []
-        if self.tactics.by_milp:
-            self._hand_to_highs(node, found)
-            return []
-        large = self.experience.large
-        if tightened or not self.program.atoms or (self.experience.nonconvex and not large):
+        large = self.diver.large
+        if tightened or not self.program.atoms or (self.diver.nonconvex and not large):
             return self._refine(node, found)
         tighter = self.bounder.solve(node, self.cutoff, *((25, 1e-8) if large else (3, 1e-5)))
         return self._expand(tighter, True) if tighter else []
@@ -181,7 +187,7 @@ class _Dive:
         """Look at the first few children, and order them by their bounds."""
         branches = [_Branch(node, each, split.disjunction) for each in split.decisions]
         blind = not node.solved or (split.disjunction is None and self.program.has_functions)
-        if blind or not self.tactics.compares:
+        if blind or not self.compares:
             return branches
         seen: list[Node] = []
         for _ in range(min(len(branches), _MAX_COMPARED)):
@@ -190,24 +196,6 @@ class _Dive:
                 if child.bound <= node.bound + 1e-9 * abs(child.bound):
                     break
         return [*sorted(seen, key=lambda child: child.bound), *branches]
-
-    def _leap(self, node: Node, satisfied: Sequence[int]) -> _Children:
-        """Try first what comes of selecting at once the disjuncts that hold at the point."""
-        self.leaps -= 1
-        domain, narrow = node.domain, self.propagator.narrow
-        for k in satisfied:
-            if domain.status[k] == OPEN and self.rng.random() < 0.95:
-                domain = narrow(domain, [2 * k]) or domain
-        child = self.bounder.update(node._replace(domain=domain), self.cutoff)
-        return [child, node] if child else [node]
-
-    def _hand_to_highs(self, node: Node, selection: tuple[int, ...]) -> None:
-        began, record = self.budget.work, self.incumbent.best
-        box = node.domain.fixed(self.program.listed, self.program.rounded(node.values))
-        self._take(solve_selection(self.incumbent, selection, box, _MILP_NODES, self.cutoff))
-        wasted = self.incumbent.best == record < inf
-        self.experience.milp_work += (self.budget.work - began) * (4 if wasted else 1)
-        self.exact = False
 
     def _refine(self, node: Node, selection: tuple[int, ...]) -> _Children:
         """Solve the true, nonlinear, problem of a node that the relaxation cannot split."""
@@ -225,24 +213,18 @@ class _Dive:
             self.exact = left is None
             size = abs(self.cutoff - self.program.objective.constant)
             narrow = left and left.solved and self.cutoff - left.bound < _NARROW_GAP * size
-            self.experience.nonconvex |= not (self.exact or narrow)
+            self.diver.nonconvex |= not (self.exact or narrow)
         return []
 
     def _local_minimum(self, node: Node, selection: tuple[int, ...]) -> Floats | None:
-        domain, start, nonconvex = node.domain, node.guide, self.experience.nonconvex
+        domain, start, nonconvex = node.domain, node.guide, self.diver.nonconvex
         if nonconvex and (start is None or start is not self.task.start):
             enough, values = self.local.recall(domain)
             if enough:
                 return values
         if start is None:
-            doubted = nonconvex and not self.task.estimate
-            start = self.local.start(domain, node.values, self.near, doubted)
-        elif start is self.task.start and self.task.estimate:
-            start = node.values
-        bar = self.cutoff if nonconvex else inf
-        objective, values = self.local.solve(domain, start, selection, bar)
-        if objective < inf and node.solved and node.guide is None and not self.task.estimate:
-            self.experience.gaps.append(objective - node.bound)
+            start = self.local.start(domain, node.values, self.near, nonconvex)
+        values = self.local.solve(domain, start, selection, self.cutoff if nonconvex else inf)
         if values is not None and self.program.atoms:
             self.relaxation.touch(values, domain)
         return values
@@ -252,7 +234,7 @@ class _Dive:
         if (np.abs(rounded - values) > 1e-12).any():
             limits = [each for j in self.program.integers for each in fixing(j, rounded[j].item())]
             fixed = self.propagator.narrow(domain, [2 * k for k in selection], limits)
-            found = fixed and self.local.solve(fixed, rounded, selection, inf)[1]
+            found = fixed and self.local.solve(fixed, rounded, selection, inf)
             if found is None:
                 return
             rounded = found

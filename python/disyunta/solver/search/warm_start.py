@@ -8,7 +8,7 @@ from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import completed, polish
 from disyunta.solver.program.evaluation import with_kinks
 from disyunta.solver.propagation.propagator import Propagator
-from disyunta.solver.search.feasibility import valid_selection
+from disyunta.solver.search.choosing import Chooser, valid_selection
 from disyunta.solver.start import Start
 
 
@@ -39,16 +39,8 @@ def _selection(
     start: Start, propagator: Propagator, local: LocalSolver, point: Floats
 ) -> tuple[int, ...]:
     """Keep the given choices. Elsewhere take the cheapest disjunct that holds, or the nearest."""
-    program, matrix, model = local.program, local.matrix, local.incumbent.model
-    point = matrix.completed(point, program.status_of(()))
-    point[list(program.cost_columns.values())] = 0.0
-    gaps = np.maximum(matrix.distances.at(point, 0.0) - 1e-7, 0.0)
-    costs = np.zeros(len(gaps))
-    rows = np.flatnonzero(matrix.is_cost)[:-1]
-    costs[matrix.owner[rows]] = (matrix.entries.times(point, matrix.height) - matrix.upper)[rows]
-    broken = (gaps > 0) | ~np.isfinite(costs)
-    costs[broken] = 0.0
-    prices = costs / max(np.abs(costs).sum(), 1e-300) + broken * (3 + gaps / (1 + gaps))
+    program, model = local.program, local.incumbent.model
+    prices = Chooser(local.matrix).prices(point, follow=False)
     prices[list(start.avoided)] += 10.0 * len(program.spans)
     for d, k in start.choices.items():
         prices[program.spans[d]] += 10.0 * len(program.spans)

@@ -1,63 +1,56 @@
-"""HiGHS or SCIP on the whole problem, in its big-M form."""
+"""HiGHS or SCIP on the whole problem, with each disjunction in the form that suits it."""
 
 import math
 from collections.abc import Iterator
 
-from disyunta.errors import InputError
+from disyunta.solver import tuning
 from disyunta.solver.exact.proof import Proof
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.search.delegate import Delegate
 from disyunta.solver.workers.pool import Pool
 
-_FEW_CASES = 32
-_LARGE = 5000  # coefficients
-_HEAD_START = 150_000  # the work after which the search alone has solved most small problems
-_SCIP_HEAD_START = 1_500_000
-_SCIP_SIZE = 150
-_TRIAL = 1_000_000  # the least work by which the solver's bound is judged
-
 
 class BranchAndBound(Delegate):
-    """It gets most of the work while its bound is near the incumbent, and little otherwise."""
+    """It leads at first, and then while its bound is near the incumbent."""
 
     def __init__(self, propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
-        super().__init__(local.incumbent, pool)
-        self._proof = Proof(propagator, local, pool, "bigm")
+        super().__init__(propagator, local, pool)
+        self._proof = Proof(propagator, local, pool, "mixed")
         self.name = self._proof.solver
-        self._work, self._gap = 0, math.inf
 
     def is_due(self) -> bool:
-        program, work = self.program, self.budget.work
-        if program.atoms:
-            return program.size > _LARGE or (program.size > _SCIP_SIZE and work > _SCIP_HEAD_START)
+        program = self.program
         cases = sum(math.log2(len(each)) for each in (*program.spans[:6], *program.listed.values()))
-        few = len(program.spans) < 6 and cases <= math.log2(_FEW_CASES)
-        large = program.size > _LARGE and not program.monotone
-        return few or large or self.pool.idle or work > _HEAD_START
+        few = len(program.spans) < 6 and cases <= math.log2(tuning.FEW_CASES)
+        if program.atoms:  # where SCIP is slow to find a point, the decomposition goes first
+            late = program.size > tuning.MEDIUM and self.incumbent.solution is None
+            start = tuning.LATE_START if late else tuning.HEAD_START
+        else:
+            start = (
+                -1
+                if few or (program.size > tuning.LARGE and not program.monotone)
+                else tuning.HEAD_START
+            )
+        return self.pool.idle or self.budget.work > start
 
     def share(self) -> float:
-        gap, program = self.incumbent.gap, self.program
-        if program.atoms:
-            hopeless = self._work > _TRIAL / 3 and self.incumbent.solution and gap > 0.5
-            return 2.0 if gap < 0.1 else 0.3 if hopeless else 1.0
-        if self.incumbent.solution is None or self._work < _TRIAL + 30 * program.size:
-            return 1.0 if program.monotone else 10.0
-        return 20.0 if gap < 0.05 else 3.0 if gap < 0.15 else 0.3
+        program, gap = self.program, self.incumbent.gap
+        hopeless = self.incumbent.solution and gap > tuning.WIDE_GAP
+        if program.atoms and program.size > tuning.LARGE:  # the decomposition leads
+            return 2.0 if gap < tuning.NEAR_GAP else tuning.ASIDE if hopeless else 1.0
+        trial = tuning.QUICK_PROOF if hopeless else tuning.FAIR_TRIAL
+        if self.work < trial or gap < tuning.NEAR_GAP or self.incumbent.solution is None:
+            return tuning.LEADING
+        return tuning.ASIDE if hopeless and program.atoms else 2.0
 
     def turns(self) -> Iterator[None]:
-        incumbent, proof, budget = self.incumbent, self._proof, self.budget
+        incumbent, gap = self.incumbent, math.inf
         if self.program.atoms and not self.is_installed("SCIP"):
             return
-        began = budget.work
-        try:
-            for _ in proof.steps():
-                self._work += budget.work - began
-                if incumbent.gap < min(0.8 * self._gap, 0.1):  # a proof is drawing near
-                    self._gap, incumbent.improved_at = incumbent.gap, budget.work
-                yield
-                began = budget.work
-        except InputError:  # it has no form that the solver takes
-            return
-        if proof.failure:
-            incumbent.notes.append(f"{proof.failure}; the search went on without it")
+        for _ in self._proof.steps():
+            if incumbent.gap < min(0.8 * gap, tuning.NEAR_GAP):  # a proof is drawing near
+                gap, incumbent.improved_at = incumbent.gap, self.budget.work
+            yield
+        if failure := self._proof.failure:
+            incumbent.notes.append(f"{failure}; the search went on without it")

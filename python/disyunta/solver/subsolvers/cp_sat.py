@@ -1,48 +1,35 @@
 """CP-SAT on a linear problem that can be put in whole numbers; above all, on a schedule."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
 
 import numpy as np
 
-from disyunta.errors import EngineError
 from disyunta.model.code.arithmetic import Floats
+from disyunta.solver import tuning
 from disyunta.solver.backends import tasks
 from disyunta.solver.exact.conversion import Conversion
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt, completed, polish
 from disyunta.solver.local.trading import Trade
 from disyunta.solver.program.program import ALWAYS, Solution
-from disyunta.solver.propagation.clauses import Clauses
 from disyunta.solver.search.delegate import Delegate
-from disyunta.solver.workers.pool import Pool
 from disyunta.support.garbage import in_bulk
 
-_LARGE = 300  # disjunctions that order two columns
-_HEAD_START = 400_000  # the work after which the others have solved most smaller schedules
-_LATE_START = 3_000_000  # for a problem that is no schedule
-_ALONE = 500  # its first turn's work, for each coefficient: the others take long to set up
-_LEAST_ALONE = 10_000_000  # on a large schedule
-_LEADING = 200.0
-_TRIAL = 20_000_000
-_LONG_TURNS = 3.0
+_PATIENCE = 3.0  # it cannot be paused within a solve
 
 
 class CpSat(Delegate):
     """It gets nearly all the work on a schedule, and little on anything else."""
 
     name = "CP-SAT"
-
-    def __init__(self, clauses: Clauses, local: LocalSolver, pool: Pool) -> None:
-        super().__init__(local.incumbent, pool)
-        self._clauses, self._local = clauses, local
-        self._share, self._work = _LEADING, 0  # the scheduler weighs a turn before it is taken
+    _share = tuning.ALONE  # the scheduler weighs a turn before it is taken
 
     @cached_property
     def _orderings(self) -> int:
         """How many disjunctions put one column before another, if a fair part of them do."""
-        program, matrix = self.program, self._local.matrix
+        program, matrix = self.program, self.local.matrix
         row, column, value = matrix.entries
         wide = (np.subtract(program.upper, program.lower) > 1) | ~np.array(program.whole)
         rising, falling = (
@@ -59,16 +46,16 @@ class CpSat(Delegate):
     @cached_property
     def _conversion(self) -> Conversion:
         with in_bulk():
-            return Conversion(self.program, self._clauses)
+            return Conversion(self.program, self.propagator.clauses)
 
     def is_due(self) -> bool:
-        work = self.budget.work
-        if work <= _HEAD_START:
-            return len(self.program.spans) >= _LARGE and self._orderings >= _LARGE
-        return self._orderings > 0 or work > _LATE_START + 100 * self.program.size
+        work, many = self.budget.work, tuning.MANY_ORDERINGS
+        if work <= tuning.CP_SAT_START:
+            return len(self.program.spans) >= many and self._orderings >= many
+        return self._orderings > 0 or work > tuning.FAIR_TRIAL + 100 * self.program.size
 
     def share(self) -> float:
-        return self._share if self._work < _TRIAL else min(self._share, 30.0)
+        return self._share if self.work < tuning.SCHEDULE_TRIAL else min(self._share, 30.0)
 
     def turns(self) -> Iterator[None]:
         conversion, budget, is_schedule = self._conversion, self.budget, self._orderings > 0
@@ -76,32 +63,27 @@ class CpSat(Delegate):
         leads, has_machines = is_schedule and conversion.differences, bool(conversion.form.machines)
         if not (conversion.exact or leads or has_machines) or not self.is_installed(self.name):
             return
-        self._share = _LEADING if leads else 20.0 if has_machines else 0.3
+        self._share = tuning.ALONE if leads else tuning.LEADING if has_machines else tuning.ASIDE
         # One that takes turns on the search's own core, and one on each spare core.
         places = [False] + [True] * self.pool.spare if leads else [is_schedule]
         runs = [self._run(job, parallel) for job, parallel in enumerate(places)][::-1]
-        alone = leads * max(_ALONE * self.program.size, _LEAST_ALONE * (self._orderings >= _LARGE))
-        while runs:
-            began = budget.work
-            runs = [run for run in runs if next(run, True) is None]
-            self._work += budget.work - began
-            if self._work >= alone:
+        large = self._orderings >= tuning.MANY_ORDERINGS
+        end = budget.work + leads * max(500 * self.program.size, large * tuning.SCHEDULE_ALONE)
+        while runs := [run for run in runs if next(run, True) is None]:
+            if budget.work >= end:
                 yield
 
-    def _run(self, job: int, parallel: bool) -> Generator[None, None, None]:
+    def _run(self, job: int, parallel: bool) -> Iterator[None]:
         incumbent, conversion = self.incumbent, self._conversion
 
         def hear(bound: tuple[int, bool]) -> None:
             if conversion.exact:
                 incumbent.claim((self, job), conversion.objective(bound[0]), finished=bound[1])
 
-        trade = Trade(self._local, conversion, self.name, adopt if conversion.exact else _refit)
+        trade = Trade(self.local, conversion, self.name, adopt if conversion.exact else _refit)
         task = tasks.by_cp_sat, conversion.form, incumbent.seed + job, self._orderings > 0
-        try:
-            with closing(self.pool.runner(parallel=parallel)) as runner:
-                yield from trade.run(runner, *task, hear=hear, patience=_LONG_TURNS)
-        except EngineError as error:
-            incumbent.notes.append(f"{self.name} failed: {error}; the search went on without it")
+        with closing(self.pool.runner(parallel=parallel)) as runner:
+            yield from trade.run(runner, *task, hear=hear, patience=_PATIENCE)
 
 
 def _refit(local: LocalSolver, values: Floats, selection: list[int]) -> Solution | None:

@@ -10,18 +10,15 @@ from math import inf
 import numpy as np
 
 from disyunta.model.code.arithmetic import Floats
+from disyunta.solver import tuning
 from disyunta.solver.backends import highs
-from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.program.program import OPEN, TRUE, Solution
 from disyunta.solver.program.scaling import price_scale
 from disyunta.solver.program.sparse import sums
 from disyunta.solver.propagation.domain import Domain
-from disyunta.solver.propagation.propagator import Propagator
+from disyunta.solver.search.choosing import valid_selection
 from disyunta.solver.search.delegate import Delegate
-from disyunta.solver.search.feasibility import valid_selection
-from disyunta.solver.workers.pool import Pool
 
-_MANY = 3000  # disjunctions
 _PATIENCE = 6  # crossings that gain nothing
 _DEAR_SHARE = 0.15  # of the crossings on offer, how many may draw other choices after them at once
 
@@ -29,25 +26,21 @@ _DEAR_SHARE = 0.15  # of the crossings on offer, how many may draw other choices
 class Crossing(Delegate):
     name = "crossing between disjuncts"
 
-    def __init__(self, propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
-        super().__init__(local.incumbent, pool)
-        self._propagator, self._local, self._matrix = propagator, local, local.matrix
-
     def is_due(self) -> bool:
         program = self.program
         plain = not (program.atoms or program.integers or program.monotone)
-        return plain and len(program.spans) >= _MANY
+        return plain and len(program.spans) >= tuning.COUNTLESS_CHOICES
 
     def share(self) -> float:
-        return 1e5
+        return tuning.ALONE**2
 
     def turns(self) -> Iterator[None]:
-        program, incumbent, matrix = self.program, self.incumbent, self._matrix
+        program, incumbent, matrix = self.program, self.incumbent, self.local.matrix
         if incumbent.solution:
             selection: tuple[int, ...] | None = incumbent.solution.selection
         else:
-            gaps = np.maximum(matrix.distances.at(self._local.guess, 0.0), 0.0)
-            selection = valid_selection(incumbent.model, self._propagator, gaps)
+            gaps = np.maximum(matrix.distances.at(self.local.guess, 0.0), 0.0)
+            selection = valid_selection(incumbent.model, self.propagator, gaps)
         prices = program.prices * price_scale(program.prices)[0]
         solver = highs.create(
             prices,
@@ -56,7 +49,7 @@ class Crossing(Delegate):
             primal_feasibility_tolerance=1e-9,
             simplex_dual_edge_weight_strategy=1,
         )
-        root = self._propagator.root(logic_only=True)
+        root = self.propagator.root(logic_only=True)
         if not root or not highs.add_matrix(solver, matrix.entries, matrix.lower, matrix.upper):
             return
         root = root._replace(low=[])  # logic has no use for bounds, and they are slow to copy
@@ -68,9 +61,8 @@ class Crossing(Delegate):
             solved = highs.run(solver, self.budget.seconds_left) == highs.OPTIMAL
             self.budget.count()
             size = matrix.height + program.width
-            self.budget.work += highs.work(solver, size) + highs.pivots(
-                solver
-            ) * size // 200 * bool(last)
+            warm = highs.pivots(solver) * size // 200 if last else 0
+            self.budget.work += highs.work(solver, size) + warm
             solver.setOptionValue("simplex_strategy", 4)  # primal: the point stays feasible
             if not solved:
                 break
@@ -90,7 +82,7 @@ class Crossing(Delegate):
 
     def _crossed(self, root: Domain, at: Solution, duals: Floats) -> tuple[int, ...] | None:
         """Return the next selection, or None if the logic allows no crossing."""
-        program, matrix, selection = self.program, self._matrix, np.array(at.selection)
+        program, matrix, selection = self.program, self.local.matrix, np.array(at.selection)
         pressure = sums(matrix.owner + 1, duals, len(program.rows_of))[selection + 1]
         gaps = matrix.distances.at(at.values)
         gaps[selection] = inf
@@ -104,7 +96,7 @@ class Crossing(Delegate):
 
         def narrow(domain: Domain | None, disjuncts: list[int]) -> Domain | None:
             literals = [2 * k for k in disjuncts]
-            return domain and self._propagator.narrow(domain, literals, logic_only=True)
+            return domain and self.propagator.narrow(domain, literals, logic_only=True)
 
         domain = narrow(root, selection[kept].tolist())
         strict, dear = narrow(domain, selection[bare].tolist()), []

@@ -7,11 +7,8 @@ import numpy as np
 from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.local.subproblem import Subproblem
 from disyunta.solver.program.program import Solution
-from disyunta.solver.search.dive import Diver
-from disyunta.solver.search.move import Move
-from disyunta.solver.search.neighbourhoods import Neighbourhoods
-from disyunta.solver.search.tactics import Task
-from disyunta.solver.search.walk import Walk
+from disyunta.solver.search.dive import Task
+from disyunta.solver.search.walk import Move, Walk
 
 
 class DirectSearch(Move):
@@ -19,9 +16,9 @@ class DirectSearch(Move):
 
     name = "direct search"
 
-    def __init__(self, diver: Diver, neighbourhoods: Neighbourhoods, walk: Walk) -> None:
-        super().__init__(diver, neighbourhoods, walk)
-        self.incumbent = diver.local.incumbent
+    def __init__(self, walk: Walk) -> None:
+        super().__init__(walk)
+        self.incumbent = walk.diver.local.incumbent
         self.favour = 5.0 if self.program.has_functions else 1.0
 
     def improve(self, current: Solution) -> Solution | None:

@@ -1,59 +1,79 @@
 """A spare job: the search from another seed, which trades its best points with this one."""
 
 import pickle
-from collections.abc import Callable, Iterator
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from math import inf
+from time import perf_counter
 
-from disyunta.errors import EngineError, InputError
+import numpy as np
+
+from disyunta.errors import InputError
 from disyunta.model.code.arithmetic import Floats
+from disyunta.solver import tuning
+from disyunta.solver.budget import Budget, Limits, Stop
+from disyunta.solver.incumbent import Incumbent
 from disyunta.solver.local.local_solver import LocalSolver
+from disyunta.solver.local.polishing import adopt
 from disyunta.solver.local.trading import Trade
 from disyunta.solver.program.program import Solution
+from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.search.delegate import Delegate
+from disyunta.solver.search.scheduler import Scheduler
+from disyunta.solver.subsolvers.alternation import Alternation
+from disyunta.solver.subsolvers.sub_mip import SubMip
+from disyunta.solver.subsolvers.walks import Walks
+from disyunta.solver.workers.channel import Channel
 from disyunta.solver.workers.pool import Pool
-
-_HEAD_START = 200_000  # so that small problems start no process, and the specialists choose first
 
 
 class OtherSeed(Delegate):
-    """``task`` gets a channel, the pickled model and ``near``, and a seed. It reports points."""
+    """The job has the same Program, so a point needs no change of form."""
 
     name = "another seed"
 
-    def __init__(
-        self, local: LocalSolver, pool: Pool, task: Callable[..., None], seed: int
-    ) -> None:
-        super().__init__(local.incumbent, pool)
-        self._local, self._task, self._seed = local, task, seed
-
-    @property
-    def weight(self) -> float:
-        return 0.0 if self.pool.idle else super().weight  # nothing is left for a search to find
-
     def is_due(self) -> bool:
-        return self.pool.spare > 0 and self.budget.work > _HEAD_START
+        """It waits, so that small problems start no process, and the specialists choose first."""
+        return self.pool.spare > 0 and self.budget.work > 1.5 * tuning.HEAD_START
 
     def share(self) -> float:
-        return 0.01
+        return 0.0 if self.pool.idle else tuning.LISTENING
 
     def turns(self) -> Iterator[None]:
-        incumbent, model = self.incumbent, self.incumbent.model
         import cloudpickle
 
+        model, seed = self.incumbent.model, self.local.rng.getrandbits(32)
         try:  # cloudpickle, which is slower, can send a function that no module has
-            parcel = (cloudpickle if model.has_functions else pickle).dumps((model, incumbent.near))
+            parcel = (cloudpickle if model.has_functions else pickle).dumps(model)
         except (pickle.PicklingError, TypeError) as error:
             raise InputError(f"the problem's functions cannot go to another job: {error}") from None
-        try:
-            with closing(self.pool.runner(parallel=True)) as runner:
-                trade = Trade(self._local, self, self.name)
-                yield from trade.run(runner, self._task, parcel, self._seed)
-        except EngineError as error:
-            incumbent.notes.append(f"a job failed: {error}; the search went on without it")
+        with closing(self.pool.runner(parallel=True)) as runner:
+            trade = Trade(self.local, self, self.name)
+            yield from trade.run(runner, _search, parcel, seed, self.incumbent.near)
 
     def apply(self, solution: Solution) -> Solution:
-        """The job has the same Program, so nothing changes."""
         return solution
 
     def invert(self, point: Solution) -> tuple[Floats, tuple[int, ...]]:
         return point.values, point.selection
+
+
+def _search(channel: Channel, parcel: bytes, seed: int, near: Sequence[float]) -> None:
+    model, seconds = pickle.loads(parcel), channel.seconds_left
+    budget = Budget(model, Limits(perf_counter(), seconds if seconds < inf else None))
+    with np.errstate(all="ignore"), Pool(budget) as pool, suppress(Stop):
+        incumbent = Incumbent(model, budget, seed, near=near)
+        incumbent.may_refit, told = False, None
+        local, propagator = LocalSolver(incumbent), Propagator.of(model, incumbent.program, budget)
+        scheduler = Scheduler(
+            [kind(propagator, local, pool) for kind in (Alternation, Walks, SubMip)], incumbent
+        )
+        try:
+            while channel.tick(0) and scheduler.step():
+                if (hint := channel.take_hint()) is not None:
+                    told = adopt(local, hint.values, hint.selection) or told
+                if incumbent.solution and incumbent.solution is not told:
+                    channel.report("point", told := incumbent.solution)
+        finally:
+            if incumbent.solution:
+                channel.report("point", incumbent.solution)

@@ -9,13 +9,16 @@ from typing import Any, Self
 
 from disyunta.errors import EngineError
 from disyunta.solver.budget import Budget, Stop
+from disyunta.solver.tuning import TURN
 from disyunta.solver.workers.local import ProcessWorker, ThreadWorker, Worker
 
-TURN = 100_000
-"""The work that a task is granted at a time."""
 _WORK_OF_A_POINT = 2000  # by which a solver's work counts against max_evaluations
 _HUNG_SECONDS = 30.0
 _HUNG_SHARE = 0.25  # of a time limit
+
+
+class SolverFailure(EngineError):
+    """A task, or its process, has failed."""
 
 
 class Pool:
@@ -96,8 +99,8 @@ class Runner:
         """Run a task, yielding after each turn, and return its result.
 
         ``listen`` gets what the task reports. If the task or its process fails, the runner is
-        closed and EngineError is raised. A task that seldom ticks needs more ``patience``: so many
-        times the usual wait before it counts as hung.
+        closed and SolverFailure is raised. A task that seldom ticks needs more ``patience``: so
+        many times the usual wait before it counts as hung.
         """
         worker, budget = self._worker, self._budget
         self._listen = listen
@@ -107,7 +110,7 @@ class Runner:
             kind, content = self._turn(listen, patience)
             if kind == "failed":
                 self.close()
-                raise EngineError(content)
+                raise SolverFailure(content)
             if kind == "done":
                 self._charge(0 if self.parallel else content[1])
                 self.work += int(content[1]) * self.parallel

@@ -6,33 +6,33 @@ from math import inf
 import numpy as np
 
 from disyunta.model.code.arithmetic import Floats
+from disyunta.solver import tuning
 from disyunta.solver.backends import highs_hasty, tasks
 from disyunta.solver.decomposition.master import STYLES, Master, elastic, without
-from disyunta.solver.decomposition.reopening import nearest_first
 from disyunta.solver.decomposition.rounding import rounded
 from disyunta.solver.program.minlp import Minlp, Settings
 from disyunta.solver.program.reduction import reduced
 from disyunta.solver.program.smooth import Smooth
+from disyunta.solver.program.sparse import Entries, nearest_first
 from disyunta.solver.workers.channel import Channel
 
 _FEASIBLE, _NEARLY = 1e-8, 1e-3
 _RADII = (0.03, 0.1, 0.3, 1.0, 1.0)
-_MILP_WORK = 200_000
 _FIRST_CHOICES = 30  # that the first neighbourhoods reopen
 _HUGE = 100_000  # the coefficients from which it pays to leave unused columns unused
 _HEAVY = 15_000  # the coefficients from which a few LPs cost far less than Ipopt
 
 
-def alternate(channel: Channel, minlp: Minlp, settings: Settings) -> None:
+def decompose(channel: Channel, minlp: Minlp, settings: Settings) -> None:
     """Go on until closed. ``settings.start`` need not be feasible; hints must be."""
     with np.errstate(all="ignore"):
-        search = _Alternation(channel, minlp, settings)
+        search = _Walk(channel, minlp, settings)
         search.refit()
         while channel.tick(2000):
             search.step()
 
 
-class _Alternation:
+class _Walk:
     """A walk from one local minimum to the next, which may go a little uphill."""
 
     def __init__(self, channel: Channel, minlp: Minlp, settings: Settings) -> None:
@@ -45,6 +45,10 @@ class _Alternation:
         self.whole = np.flatnonzero(smooth.whole & (smooth.lower < smooth.upper))
         is_binary = (smooth.upper - smooth.lower)[self.whole] == 1
         self.binary, self.counts = self.whole[is_binary], self.whole[~is_binary]
+        (row, column, _), terms = smooth.entries, smooth.terms
+        row = np.append(row, np.tile(len(smooth.switch) + np.arange(len(terms.column)), 3))
+        column = np.append(column, [terms.column, *terms.source])
+        self.links = Entries(row, column, (smooth.lower < smooth.upper)[column].astype(float))
         self.recent: deque[Floats] = deque(maxlen=8)
         self.deep_points: list[Floats] = []
         self.deep_work, self.deep_wait = 0.0, 0.1
@@ -96,7 +100,9 @@ class _Alternation:
         milp = self.master.at(self.x, "envelope", self.master.cover(self.rng, 0.01), 1.0)
         milp = without(milp, self.binary, self.deep_points)
         settings = Settings(int(self.rng.integers(2**30)))
-        point, ended = highs_hasty.solve(self.channel, milp, settings, 1.5 * _MILP_WORK, deep=True)
+        point, ended = highs_hasty.solve(
+            self.channel, milp, settings, 1.5 * tuning.MASTER, deep=True
+        )
         if point is not None:
             self.deep_points.append(point)
             x = self._fit(point)
@@ -135,7 +141,7 @@ class _Alternation:
 
     def _solve(self, milp: Minlp, start: Floats | None = None) -> tuple[Floats | None, bool]:
         settings = Settings(int(self.rng.integers(2**30)), start)
-        work = _MILP_WORK + 10 * len(milp.entries.row)
+        work = tuning.MASTER + 10 * len(milp.entries.row)
         return highs_hasty.solve(self.channel, milp, settings, work)
 
     def _choose_afresh(self, milp: Minlp) -> Floats | None:
@@ -169,7 +175,9 @@ class _Alternation:
     def _neighbourhood(self, milp: Minlp, share: float) -> tuple[Minlp, Floats | None]:
         """Keep all but a share of the choices. Return also the walk's point, unless barred."""
         rng, x = self.rng, self.x
-        used = nearest_first(self.smooth, self.binary[(x - milp.lower)[self.binary] > 0.5], rng)
+        used = rng.permutation(self.binary[(x - milp.lower)[self.binary] > 0.5])
+        if rng.random() < 0.7:
+            used = nearest_first(self.links, used, int(rng.integers(1, 4)), rng)
         kept = used[max(round(share * len(used)), 3) :]
         if len(milp.entries.row) > _HUGE and (self.steps == 2 or rng.random() < 0.5):
             unused = x <= milp.lower + 1e-9

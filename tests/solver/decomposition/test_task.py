@@ -8,7 +8,7 @@ import pytest
 
 from disyunta.model.building.problem import freeze
 from disyunta.solver.budget import Budget, Limits
-from disyunta.solver.decomposition.alternation import alternate
+from disyunta.solver.decomposition.task import decompose
 from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.program.lowering import lower_model
 from disyunta.solver.program.minlp import Settings
@@ -43,7 +43,7 @@ def best_of(built, work):
     with np.errstate(all="ignore"):
         program = lower_model(model, budget.call)
         minlp = Reformulation(Propagator.of(model, program, budget), "bigm").minlp
-    alternate(channel, minlp, Settings(1, program.default_point))
+    decompose(channel, minlp, Settings(1, program.default_point))
     values = [minlp.prices @ point for point in channel.points]
     return min(values, default=inf) + program.objective.constant
 

@@ -1,0 +1,99 @@
+"""Take the best disjuncts for a point, solve for that selection, and repeat; from many starts."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from disyunta.model.code.arithmetic import Floats
+from disyunta.solver import tuning
+from disyunta.solver.local import slp
+from disyunta.solver.local.polishing import completed, polish
+from disyunta.solver.local.starts import anywhere, defined_start
+from disyunta.solver.local.subproblem import Subproblem
+from disyunta.solver.propagation.domain import Domain
+from disyunta.solver.search.choosing import Chooser, valid_selection
+from disyunta.solver.search.delegate import Delegate
+
+_PATIENCE = 5  # selections in a row that gain nothing
+
+
+class Alternation(Delegate):
+    """It needs no relaxation, so it also serves where that would be weak, or too slow."""
+
+    name = "choosing and solving by turns"
+
+    @cached_property
+    def _chooser(self) -> Chooser:
+        return Chooser(self.local.matrix)
+
+    @cached_property
+    def _suits(self) -> bool:
+        """Where nothing follows a choice, only an LP can be led far by it."""
+        program = self.program
+        ruled = len({row.owner for row in program.rows if not row.is_cost})
+        few = ruled < tuning.MANY_CHOICES
+        if (
+            program.has_functions
+            or program.monotone
+            or few
+            or len(program.spans) >= tuning.COUNTLESS_CHOICES
+        ):
+            return False
+        return not program.atoms or bool(self._chooser.followers.any())
+
+    def is_due(self) -> bool:
+        return self._suits
+
+    def share(self) -> float:
+        return self.fading(
+            tuning.LEADING if self.program.atoms else tuning.LEADING / 3, tuning.TURN
+        )
+
+    def turns(self) -> Iterator[None]:
+        rng, best = self.local.rng, self.incumbent.solution
+        start = best.values if best else self.local.guess
+        while True:
+            yield from self.descend(start)
+            start, share = anywhere(self.program, rng), rng.choice([0.0, 0.7, 0.9])
+            if best := self.incumbent.solution:
+                start = np.where(rng.arrays.random(len(start)) < share, best.values, start)
+
+    def descend(self, point: Floats) -> Iterator[None]:
+        """Where another disjunct holds at no more cost, crossing to it may free the next solve."""
+        local, program, rng = self.local, self.program, self.local.rng
+        selection, least, idle = tuple[int, ...](), inf, 0
+        while idle < (_PATIENCE if least < inf else 3):
+            prices = self._chooser.prices(point)
+            self.budget.spend(300 + 2 * program.size)
+            crossing = [k for k in selection if program.rows_of[k]]
+            prices[crossing] += 1e-12 * rng.arrays.random(len(crossing))
+            before, selection = (
+                selection,
+                valid_selection(self.incumbent.model, self.propagator, prices),
+            )
+            if selection == before:
+                break
+            point, chosen = completed(local.matrix, point, selection)
+            solution, idle = polish(local, point, chosen), idle + 1
+            point = solution.values if solution else self._closest(point, chosen)
+            if solution and solution.objective < least - 1e-5 * abs(solution.objective):
+                least, idle = solution.objective, 0
+            yield
+
+    def _closest(self, values: Floats, selection: tuple[int, ...]) -> Floats:
+        """Offer the point that violates a selection least: with integers relaxed, then rounded."""
+        program, incumbent = self.program, self.incumbent
+        box = Domain.of_selection(program, selection)
+        relaxed = bool(program.integers) and not program.has_functions
+        for columns in [list[int]()] * relaxed + [program.integers]:
+            values = program.rounded(values) if columns else values
+            problem = Subproblem(self.local.matrix, box.fixed(columns, values), values, self.budget)
+            point = defined_start(problem, self.local.rng)
+            if point is not None and len(point):
+                point = slp.restore(problem, point, 30)
+            values = problem.values(problem.start if point is None else point)
+        if not incumbent.accept(values, selection, inf) and incumbent.solution is None:
+            incumbent.offer(values, selection)
+        return values
