@@ -39,17 +39,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--time-limit", type=float, default=60, help="of each solve, in seconds")
     given = parser.parse_args()
     print("| rows | solve | conflict | ratio | members |\n|---|---|---|---|---|")
     for kind in KINDS:
         problem, names = planted(kind, given.rows, given.seed)
         began = perf_counter()
-        assert disyunta.solve(problem, seed=given.seed).status == "infeasible"
+        result = disyunta.solve(problem, seed=given.seed, time_limit=given.time_limit)
+        assert not result.feasible
+        cut = "over " * (result.stopped == "time-limit")
         solving = perf_counter() - began
         found = disyunta.conflict(problem)
         members = "the five" if set(found.members) == names else f"{len(found.members)} others"
         print(
-            f"| {kind} | {solving:.1f} s | {found.seconds:.1f} s | {found.seconds / solving:.2f}"
+            f"| {kind} | {cut}{solving:.1f} s | {found.seconds:.1f} s | {found.seconds / solving:.2f}"
             f" | {members}, {'' if found.minimal else 'not '}proven minimal |",
             flush=True,
         )
