@@ -52,8 +52,8 @@ def main() -> None:
         found = disyunta.conflict(problem)
         members = "the five" if set(found.members) == names else f"{len(found.members)} others"
         print(
-            f"| {kind} | {cut}{solving:.1f} s | {found.seconds:.1f} s | {found.seconds / solving:.2f}"
-            f" | {members}, {'' if found.minimal else 'not '}proven minimal |",
+            f"| {kind} | {cut}{solving:.1f} s | {found.seconds:.1f} s"
+            f" | {found.seconds / solving:.2f} | {members}, minimal: {found.minimal} |",
             flush=True,
         )
 

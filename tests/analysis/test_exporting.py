@@ -149,7 +149,7 @@ def test_what_a_file_cannot_hold_is_refused_or_told(tmp_path):
             problem.save(tmp_path / "x.mps")
     (problem := line(10)).continuous("on_hand", 0, 1)
     problem.constrain("x + 1e-10*on_hand <= 9", name="tiny")
-    with pytest.warns(match="tiny has a coefficient"):
+    with pytest.warns(match="tiny has a coefficient|of tiny is so small"):
         problem.save(tmp_path / "x.lp")
     with pytest.warns(match="gets TOML"):
         problem.save(tmp_path / "x.mps.gz")
