@@ -171,6 +171,15 @@ def test_a_disjunct_that_is_added_later_sets_the_number_too(p, x):
     assert [slow, fast].index(fast) == 1 and slow != fast and {slow: 1}[slow] == 1
 
 
+@pytest.mark.parametrize("wrap", [lambda each: np.array(each, object), pd.Series])
+def test_disjuncts_that_numpy_compared_are_not_dropped_in_silence(wrap, p, x):
+    one, other = ([p.disjunction(f"d{k}").disjunct(f"on{k}", x <= k)] for k in (1, 2))
+    with pytest.warns(UserWarning, match="constrains nothing"):
+        p.constrain(wrap(one) != wrap(other))
+    p.constrain(np.asarray(wrap(one)) ^ np.asarray(wrap(other)))
+    assert len(freeze(p).logic) == 1
+
+
 HOUR = np.timedelta64(3600 * 10**9, "ns")
 TIMES = [
     HOUR,

@@ -217,6 +217,11 @@ def _placed(draft: Draft, items: Any, read: _Reader, place: Place) -> Iterator[t
     pairs: Iterable[tuple[Place, Any]]
     if _has_axes(items):
         grid = as_grid(items)
+        if draft.owners and not isinstance(items, Array) and _are_all_true(grid.values):
+            warn(
+                "an array of True holds no variable, and constrains nothing. If NumPy or"
+                " pandas made it by comparing disjuncts with !=, write a ^ b"
+            )
         keys = [range(size) if labels is None else labels for size, labels, _ in grid.dimensions]
         pairs = zip(product(*keys), grid.values.flat, strict=True)
     else:
@@ -224,6 +229,10 @@ def _placed(draft: Draft, items: Any, read: _Reader, place: Place) -> Iterator[t
         pairs = (((key,), each) for key, each in keyed)
     for keys_here, each in pairs:
         yield from _placed(draft, each, read, place + keys_here)
+
+
+def _are_all_true(values: np.ndarray) -> bool:
+    return values.size > 0 and all(each is True or each is np.True_ for each in values.flat)
 
 
 def _has_axes(items: object) -> bool:
