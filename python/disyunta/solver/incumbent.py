@@ -21,7 +21,7 @@ from disyunta.solver.program.shifting import far_columns
 from disyunta.solver.result import SolveResult
 
 TARGET_ALLOWANCE = 1e-7
-_FAR = 1e6
+_FAR, _FEW = 1e6, 0.02
 
 
 class Refit(Exception):
@@ -100,10 +100,10 @@ class Incumbent:
         return target + TARGET_ALLOWANCE * (abs(target) or min(self.program.scale, 1))
 
     def refit_if_far(self) -> None:
-        """Raise Refit if the best point is far beyond the sizes that the scaling assumed."""
+        """Raise Refit if the best point is far from where the shift and the scaling put it."""
         if (solution := self.solution) and self.may_refit:
             sizes = np.abs(solution.values[: self.program.variables]) * self.program.units
-            if (sizes > _FAR * np.array(self.program.magnitudes)).any():
+            if self.is_blind or (sizes > _FAR * np.array(self.program.magnitudes)).any():
                 raise Refit(self.point_of(solution.values, solution.selection))
 
     def point_of(self, values: Floats, selection: tuple[int, ...]) -> Point:
@@ -192,8 +192,10 @@ class Incumbent:
 
     def _require_fit(self, solution: Solution) -> None:
         in_force = self.matrix.in_force(self.program.status_of(solution.selection))
-        self.is_blind = bool(far_columns(self.matrix, solution.values, in_force).any())
-        if self.is_blind and self.may_refit:
+        far = far_columns(self.matrix, solution.values, in_force).sum()
+        self.is_blind = bool(far)
+        # A few among many columns may be chance, so they wait until a proof is at stake.
+        if self.may_refit and far > _FEW * np.count_nonzero(solution.values):
             raise Refit(self.point_of(solution.values, solution.selection))
 
     def _take(self, solution: Solution) -> None:

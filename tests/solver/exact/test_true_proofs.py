@@ -6,7 +6,8 @@ import pytest
 import disyunta
 import disyunta.pyomo
 from disyunta.model.building.loading import loads
-from solver.building import problem
+from disyunta.solver.backends import tasks
+from solver.building import exactly, problem
 
 
 def wide(objective, *rows):
@@ -138,3 +139,18 @@ def test_certify_keeps_its_point_when_a_second_scaling_is_refused_too():
     with pytest.warns(UserWarning, match=r"no proof.*z\^z"):
         result = disyunta.solve(built, seed=1, certify=True)
     assert result.objective == pytest.approx(-2.5 + 0.6922006, abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["bigm", "hull"])
+def test_a_quick_proof_does_not_rest_on_presolve_alone(method, monkeypatch):
+    def careless(channel, minlp, settings):
+        """HiGHS, with a presolve that wrongly rules out every x below 5."""
+        lower = minlp.lower.copy()
+        lower[0] = 5 if settings.presolve else lower[0]
+        return honest(channel, minlp._replace(lower=lower), settings)
+
+    honest = tasks.MINLP["HiGHS"]
+    monkeypatch.setitem(tasks.MINLP, "HiGHS", careless)
+    sides = {"low": (["x >= 1", "x <= 2"], 1), "high": (["x >= 6"], 0)}
+    result = exactly(problem("x", {"x": (0, 9)}, sides), method)
+    assert (result.status, result.objective) == ("optimal", 2)

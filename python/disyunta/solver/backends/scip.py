@@ -37,7 +37,6 @@ _BRISK = {
     "separating/aggregation/maxroundsroot": 2,
     "separating/aggregation/freq": 0,
     "separating/maxstallroundsroot": 3,
-    "heuristics/mpec/freq": -1,
     "heuristics/rens/freq": -1,
     "branching/relpscost/maxreliable": 2,
     "branching/relpscost/initcand": 20,
@@ -89,6 +88,7 @@ def _parameters(settings: Settings, seconds: float) -> dict[str, object]:
         # Dual reductions set x to 0 in log(x) <= y, and then "prove" that there is no point.
         "misc/allowstrongdualreds": False,
         "misc/allowweakdualreds": False,
+        "heuristics/mpec/freq": -1,  # it can take seconds, with no event to pause at
         "presolving/maxrounds": -1 if settings.presolve else 0,
         "randomization/randomseedshift": settings.seed % 2**30,
         "limits/gap": settings.gap,

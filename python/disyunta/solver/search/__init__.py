@@ -1,1 +1,1 @@
-"""Dives, neighbourhoods, the population, and the scheduler of the subsolvers."""
+"""Dives, neighbourhoods, the choice of disjuncts, and the scheduler of the subsolvers."""

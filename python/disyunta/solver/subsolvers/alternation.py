@@ -30,18 +30,14 @@ class Alternation(Delegate):
 
     @cached_property
     def _suits(self) -> bool:
-        """Where nothing follows a choice, only an LP can be led far by it."""
-        program = self.program
+        """Unless columns follow the choices, only an LP is led far by them."""
+        program, choices = self.program, len(self.program.spans)
         ruled = len({row.owner for row in program.rows if not row.is_cost})
-        few = ruled < tuning.MANY_CHOICES
-        if (
-            program.has_functions
-            or program.monotone
-            or few
-            or len(program.spans) >= tuning.COUNTLESS_CHOICES
-        ):
+        if program.has_functions or program.monotone or ruled < tuning.MANY_CHOICES:
             return False
-        return not program.atoms or bool(self._chooser.followers.any())
+        if program.atoms:
+            return program.size < tuning.HUGE and 2 * self._chooser.followers.sum() >= choices
+        return choices < tuning.COUNTLESS_CHOICES
 
     def is_due(self) -> bool:
         return self._suits

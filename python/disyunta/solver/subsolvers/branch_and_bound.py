@@ -12,7 +12,7 @@ from disyunta.solver.workers.pool import Pool
 
 
 class BranchAndBound(Delegate):
-    """It leads at first, and then while its bound is near the incumbent."""
+    """HiGHS leads at first, and either leads while its bound is near the incumbent."""
 
     def __init__(self, propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
         super().__init__(propagator, local, pool)
@@ -36,13 +36,13 @@ class BranchAndBound(Delegate):
 
     def share(self) -> float:
         program, gap = self.program, self.incumbent.gap
-        hopeless = self.incumbent.solution and gap > tuning.WIDE_GAP
-        if program.atoms and program.size > tuning.LARGE:  # the decomposition leads
-            return 2.0 if gap < tuning.NEAR_GAP else tuning.ASIDE if hopeless else 1.0
-        trial = tuning.QUICK_PROOF if hopeless else tuning.FAIR_TRIAL
-        if self.work < trial or gap < tuning.NEAR_GAP or self.incumbent.solution is None:
-            return tuning.LEADING
-        return tuning.ASIDE if hopeless and program.atoms else 2.0
+        unsolved = self.incumbent.solution is None
+        hopeless = not unsolved and gap > tuning.WIDE_GAP and self.work > tuning.QUICK_PROOF / 3
+        if program.atoms:  # SCIP's points come later than those of the heuristics
+            near = 2.0 if program.size > tuning.LARGE else tuning.LEADING
+            return near if gap < tuning.NEAR_GAP else tuning.ASIDE if hopeless else 1.0
+        on_trial = self.work < (tuning.QUICK_PROOF if hopeless else tuning.FAIR_TRIAL)
+        return tuning.LEADING if on_trial or unsolved or gap < tuning.NEAR_GAP else 2.0
 
     def turns(self) -> Iterator[None]:
         incumbent, gap = self.incumbent, math.inf

@@ -26,7 +26,7 @@ class Rens(Delegate):
 
     def is_due(self) -> bool:
         program = self.program
-        return not program.atoms and not program.monotone and program.size > tuning.SLOW_ROOT
+        return not program.atoms and not program.monotone and program.size > tuning.HUGE
 
     def share(self) -> float:
         return tuning.ALONE if self.work < tuning.DROUGHT else 1.0
