@@ -17,7 +17,6 @@ from disyunta.solver.program.sparse import medians, sums
 _BLIND = 1e-4  # distances below this share of a value are too near the tolerances
 _FAR = 3e-3  # and below this, a shift is worth making before it is needed
 _ROUNDING = 1e-15  # of a row's terms, what its constant may have lost when it was worked out
-_NOISE = 1e-7  # the share that a nonlinear solver may leave of a row that it takes for tight
 _TIED = 1e-3  # a term of this share of one that moves must move too
 _SPREADS = 100
 
@@ -47,7 +46,8 @@ def far_columns(
     level, size = sums(row, parts, matrix.height), sums(row, np.abs(parts), matrix.height)
     slack = np.fmin(np.abs(level - matrix.lower), np.abs(level - matrix.upper))
     slack[-1] = abs(level[-1] + program.objective.constant)
-    noise = np.where(in_force & bool(program.atoms), _NOISE, 100 * _ROUNDING)
+    # A nonlinear solver leaves some slack in the rows that it takes for tight.
+    noise = np.where(in_force & ~matrix.is_cost & bool(program.atoms), _BLIND, 100 * _ROUNDING)
     counts, distances = (slack > noise * size)[row], slack[row] / np.abs(parts)
     near = counts & (distances < share)
     least, most = np.full(program.width, inf), np.zeros(program.width)
