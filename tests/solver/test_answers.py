@@ -81,5 +81,5 @@ def test_one_seed_gives_one_answer_and_the_reference_is_not_read():
     first = disyunta.solve(problem, seed=7)
     problem.reference = 1.0
     second = disyunta.solve(problem, seed=7)
-    assert first.stopped == "converged"
+    assert first.stopped == "proof"
     assert first.to_dict() | {"seconds": 0} == second.to_dict() | {"seconds": 0}

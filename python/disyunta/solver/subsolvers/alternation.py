@@ -12,6 +12,7 @@ from disyunta.solver.local import slp
 from disyunta.solver.local.polishing import completed, polish
 from disyunta.solver.local.starts import anywhere, defined_start
 from disyunta.solver.local.subproblem import Subproblem
+from disyunta.solver.program import operations as ops
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.search.choosing import Chooser, valid_selection
 from disyunta.solver.search.delegate import Delegate
@@ -35,8 +36,10 @@ class Alternation(Delegate):
         ruled = len({row.owner for row in program.rows if not row.is_cost})
         if program.has_functions or program.monotone or ruled < tuning.MANY_CHOICES:
             return False
-        if program.atoms:
-            return program.size < tuning.HUGE and 2 * self._chooser.followers.sum() >= choices
+        if atoms := program.atoms.values():  # with many valleys, a solve says little of a selection
+            convex = all(atom.operation.curvature([ops.EVERYTHING]) == ops.CONVEX for atom in atoms)
+            quick = convex and program.size < tuning.HUGE
+            return quick and 2 * self._chooser.followers.sum() >= choices
         return choices < tuning.COUNTLESS_CHOICES
 
     def is_due(self) -> bool:

@@ -27,7 +27,9 @@ class Decomposition(Delegate):
     def share(self) -> float:
         program = self.program
         many = len(program.spans) + len(program.integers) >= tuning.MANY_CHOICES / 2
-        share = self.fading(tuning.LEADING if many and program.size > tuning.LARGE else 1.0)
+        share = self.fading(
+            (tuning.LEADING if program.size > tuning.LARGE else 2.0) if many else 1.0
+        )
         return min(share, tuning.LISTENING) if self._beside else share
 
     def turns(self) -> Iterator[None]:
