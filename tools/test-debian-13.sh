@@ -75,5 +75,6 @@ env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin \
     status=0
     octave --no-history --norc --quiet octave/run_tests.m || status=1
     /venv/bin/disyunta verify || status=1
-    /venv/bin/python -m pytest -q tests/octave_random || status=1
+    /venv/bin/python -m pytest -q \
+      tests/octave_random tests/compare/test_pairs.py tests/crossval/test_alone.py || status=1
     exit $status'

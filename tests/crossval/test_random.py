@@ -33,7 +33,7 @@ CONNECTIVES = {
     "atleast": lambda truths, count: sum(truths) >= count,
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*one disjunct")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(one disjunct|can never hold)")
 
 
 def is_true(proposition, selected):

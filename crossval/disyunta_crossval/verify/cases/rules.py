@@ -16,7 +16,7 @@ from disyunta_crossval.verify.stages import Step, field_of
 
 
 class Call:
-    """One call of a stage. Its tables are attributes, by their fields; ``u`` is the first."""
+    """One call of a stage. Its tables are attributes, by their fields; ``u`` is its first input."""
 
     def __init__(self, case: Case, encoding: Encoding, step: Step, record: Tables) -> None:
         self.model, self.options, self.encoding = case.model, case.options, encoding
@@ -30,7 +30,7 @@ class Call:
     @cached_property
     def unrounded(self) -> Floats:
         """The points of the grid, a variable to a row."""
-        return self.encoding.lower + self.encoding.step * self.encoding.pack(self.genes)
+        return self.encoding.lower + self.encoding.step * self.encoding.pack(self.u)
 
     @property
     def whole(self) -> Floats:
