@@ -9,6 +9,7 @@ import disyunta
 from benchmarks.generators import generate
 from disyunta.model.building.problem import freeze
 from disyunta.model.results.recheck import recheck
+from disyunta.solver.backends import tasks
 from solver.random_models import grid_optimum, random_model, valid_selections
 
 PROBLEMS = sorted((Path(__file__).parents[2] / "benchmarks" / "problems").glob("*.toml"))
@@ -34,7 +35,8 @@ def assert_holds(problem, result):
 
 
 @pytest.mark.parametrize(("name", "optimum"), THESIS.items())
-def test_the_thesis_problems_are_solved_on_every_seed(name, optimum):
+def test_the_thesis_problems_are_solved_on_every_seed(name, optimum, monkeypatch):
+    monkeypatch.setitem(tasks.PACKAGES, "SCIP", "not_installed")  # as in the base install
     problem = disyunta.load(name)
     for seed in range(30):
         result = disyunta.solve(problem, seed=seed)

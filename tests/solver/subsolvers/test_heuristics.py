@@ -39,4 +39,4 @@ def test_a_tiny_objective_of_whole_numbers_is_still_improved():
     problem = Problem()
     a, b, c, d = (problem.integer(name, 12, 60) for name in "abcd")
     problem.minimize((1 / 6.931 - a * b / (c * d)) ** 2)
-    assert disyunta.solve(problem, seed=1, callback=lambda r: r.objective < 2e-10).objective < 2e-10
+    assert disyunta.solve(problem, seed=1, target=2e-10).objective < 2e-10

@@ -19,7 +19,10 @@ class DirectSearch(Move):
     def __init__(self, walk: Walk) -> None:
         super().__init__(walk)
         self.incumbent = walk.diver.local.incumbent
-        self.favour = 5.0 if self.program.has_functions else 1.0
+        program = self.program  # it leads where slopes see little, or nothing is continuous
+        self.favour = (
+            5.0 if program.has_functions or all(program.whole[: program.variables]) else 1.0
+        )
 
     def improve(self, current: Solution) -> Solution | None:
         """Search directly, and finish with a local solve, which is more exact."""
