@@ -42,3 +42,10 @@ def test_free_variables_cost_no_proof(objective, rows, best):
     built = problem(objective, dict.fromkeys("xy", (-inf, inf)), sides, rows=rows)
     result = disyunta.solve(built, seed=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best, abs=1e-5))
+
+
+def test_a_square_about_a_far_point_keeps_its_digits():
+    built = problem("(x - 1e9)^2 + 0.3*(x - 1e9) + x*x*1e-30", {"x": (0, 2e9)})
+    program = lower_model(freeze(built), print)
+    complete(values := [1e9 + 2, *[0.0] * (program.width - 1)], program.atoms.values())
+    assert program.objective.at(values) == pytest.approx(4.6)

@@ -22,6 +22,7 @@ from disyunta.solver.program.program import (
 
 _ROUNDING = 1e-13  # of a coefficient, what elimination may leave where there should be 0
 _WIDE = 1e6
+_FAR = 1e4  # a square about a point further out cancels against too large a constant
 _MOST_ENTRIES = 100_000
 
 _Quadratic = dict[int, dict[int, float]]
@@ -63,8 +64,15 @@ def _is_quadratic(program: Program, column: int) -> bool:
     return not any(j in program.atoms for arg in atom.args for j, _ in arg.terms)
 
 
+def _is_centred(weight: float, atom: Atom) -> bool:
+    """Whether it is a square about some point already. Multiplied out, it would lose digits."""
+    return weight > 0 and atom.operation == ops.SQUARE and atom.args[0].constant != 0
+
+
 def _as_squares(program: Program, part: Affine, owner: int) -> Affine:
-    atoms = [(a, program.atoms[j]) for j, a in part.terms if _is_quadratic(program, j)]
+    quadratic = [(a, program.atoms[j]) for j, a in part.terms if _is_quadratic(program, j)]
+    atoms = [(a, atom) for a, atom in quadratic if not _is_centred(a, atom)]
+    taken = {atom.column for _, atom in atoms}
     curved = {j for _, atom in atoms for j in atom.support}
     wide = {j for j in curved if program.upper[j] - program.lower[j] > _WIDE}
     hidden = any(a < 0 or atom.operation is ops.PRODUCT for a, atom in atoms)
@@ -79,10 +87,11 @@ def _as_squares(program: Program, part: Affine, owner: int) -> Affine:
         for (i, a), (j, b) in product(*([*each.terms, (-1, each.constant)] for each in factors)):
             matrix[i][j] += weight * a * b / 2
             matrix[j][i] += weight * a * b / 2
-    rest = [(j, a) for j, a in part.terms if j not in wide and not _is_quadratic(program, j)]
+    rest = [(j, a) for j, a in part.terms if j not in wide and j not in taken]
     rest += [(j, 2 * matrix[j].pop(-1)) for j in sorted(curved - wide)]
     squares = _eliminated(matrix, sorted(curved), rest)
-    if squares is None:
+    args = [arg for _, arg in squares or ()] + [arg for _, atom in atoms for arg in atom.args]
+    if squares is None or any(abs(arg.constant) > _FAR * abs(arg.terms[0][1]) for arg in args):
         return part
     for weight, arg in squares:
         column, support = program.add_column(-inf, inf), tuple(sorted(j for j, _ in arg.terms))
