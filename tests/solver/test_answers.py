@@ -85,3 +85,12 @@ def test_one_seed_gives_one_answer_and_the_reference_is_not_read():
     second = disyunta.solve(problem, seed=7)
     assert first.stopped == "proof"
     assert first.to_dict() | {"seconds": 0} == second.to_dict() | {"seconds": 0}
+
+
+def test_a_problem_with_no_disjunction_and_no_solution_gets_its_closest_point():
+    problem = disyunta.Problem()
+    x, y = (problem.continuous(name, 0, 50) for name in "xy")
+    problem.maximize(x + y)
+    problem.constrain(x >= 10, y >= 60)
+    result = disyunta.solve(problem, seed=1)
+    assert (result.status, result["y"], result.violations) == ("infeasible", 50, ["y >= 60"])

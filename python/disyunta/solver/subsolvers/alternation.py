@@ -62,11 +62,12 @@ class Alternation(Delegate):
     def descend(self, point: Floats) -> Iterator[None]:
         """Where another disjunct holds at no more cost, crossing to it may free the next solve."""
         local, program, rng = self.local, self.program, self.local.rng
-        selection, least, idle = tuple[int, ...](), inf, 0
+        selection: tuple[int, ...] | None = None
+        least, idle = inf, 0
         while idle < (_PATIENCE if least < inf else 3):
             prices = self._chooser.prices(point)
             self.budget.spend(300 + 2 * program.size)
-            crossing = [k for k in selection if program.rows_of[k]]
+            crossing = [k for k in selection or () if program.rows_of[k]]
             prices[crossing] += 1e-12 * rng.arrays.random(len(crossing))
             before, selection = (
                 selection,
