@@ -53,12 +53,10 @@ FAULTS = [
 
 
 def search(stage, **yours):
-    """Try the edge cases, and then a problem large enough to be computed in families."""
-    if named := hunt([stage], **yours):
-        return named
+    """Try a problem large enough to be computed in families, and then the edge cases."""
     options = {"seed": 1, "survival": "psi", "generations": 12}
     (case,) = disyunta.verify(ROOT / "tests/thesis/alike.toml", **yours, **options).cases
-    return [difference.stage for difference in case.differences]
+    return [difference.stage for difference in case.differences] or hunt([stage], **yours)
 
 
 def stages_named(fault):

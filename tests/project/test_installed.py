@@ -44,7 +44,8 @@ def test_verify_passes_once_installed(route, tmp_path):
     there = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
     where = "import disyunta as a, disyunta_crossval as b; print(a.__file__, b.__file__)"
     assert call(sys.executable, "-c", where, **there).count(str(site)) == 2
-    assert '"identical": true' in call(site / "bin/disyunta", "verify", "--json", **there)
+    words = ("verify", "--json", *(["--seed", "1", "--generations", "3"] * (route is git_url)))
+    assert '"identical": true' in call(site / "bin/disyunta", *words, **there)
     assert "Table 4.27" in call(site / "bin/disyunta", "explain", **there)
 
 

@@ -70,7 +70,12 @@ class Host:
         return hasattr(self.child, "ptyproc")
 
     def is_alive(self) -> bool:
-        return self.child.isalive() if self.has_pty else self.child.proc.poll() is None
+        import psutil
+
+        if not (self.child.isalive() if self.has_pty else self.child.proc.poll() is None):
+            return False
+        # One that was killed cannot be waited for until its last thread has ended.
+        return psutil.Process(self.child.pid).status() != psutil.STATUS_ZOMBIE
 
     def stop(self) -> None:
         kill_children()
