@@ -19,6 +19,7 @@ from disyunta.pyomo.thresholds import settle
 from disyunta.solver.api import solve
 from disyunta.solver.result import SolveResult
 from disyunta.support import checks
+from disyunta.support.garbage import in_bulk
 from disyunta.support.version import __version__
 
 _OPTIONS = tuple(signature(solve).parameters)[1:]
@@ -34,8 +35,8 @@ _GAPS = frozenset((
     "optcr", "rel_gap", "relative_gap",
 ))  # fmt: skip
 _CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
-_CHECK_SHARE = 0.9
-"""The most time that checking and loading an answer take, as a share of that to read the model."""
+_CHECK_SHARE = 0.5
+"""The time that checking and loading an answer take, as a share of that to read the model."""
 Path = str | PathLike[str]
 
 
@@ -121,6 +122,7 @@ def _solve(
     return results
 
 
+@in_bulk()
 def _checked_values(source: Any, translation: Translation, result: SolveResult) -> Any:
     """Return a feasible answer as values of the Pyomo model, once they have passed there too."""
     assert result.objective is not None

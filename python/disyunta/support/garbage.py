@@ -13,5 +13,8 @@ def in_bulk() -> Iterator[None]:
     try:
         yield
     finally:
+        if gc.get_count()[0] > 100_000 and not gc.get_freeze_count():
+            gc.freeze()  # and back, into the oldest generation: the younger two would each scan all
+            gc.unfreeze()
         if was_on:
             gc.enable()

@@ -1,9 +1,7 @@
 """A Pyomo.GDP model as a problem, with what is needed to carry values between the two."""
 
-import gc
 import math
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
@@ -29,24 +27,10 @@ from disyunta.pyomo.reading.tightening import tightened, with_bounds
 from disyunta.pyomo.reading.titles import Titles
 from disyunta.pyomo.reading.variables import Variables
 from disyunta.pyomo.writing.writer import AUXILIARIES
+from disyunta.support.garbage import in_bulk
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Pause the garbage collector, whose passes over a large model take a third of the time.
-
-    Pyomo's PauseGC does the same, but raises if two threads overlap.
-    """
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_collection()
+@in_bulk()
 def read(source: Any) -> "Translation":
     """Return the translation of a Pyomo model, which is left unchanged."""
     components = Components(source)
@@ -107,7 +91,7 @@ class Translation:
         """Return the Disjuncts that were left out, and whose indicators are used all the same."""
         return [each for each in self._left_out if self._variables.has_met(each)]
 
-    @_without_collection()
+    @in_bulk()
     def problem(self, *, restore: bool = False) -> Problem:
         """Return the problem; with ``restore``, without the auxiliaries that ``to_pyomo`` made."""
         model = self.model
