@@ -9,10 +9,7 @@ from disyunta.solver.search.scheduler import Scheduler
 from disyunta.solver.subsolvers.alternation import Alternation
 from disyunta.solver.subsolvers.branch_and_bound import BranchAndBound
 from disyunta.solver.subsolvers.cp_sat import CpSat
-from disyunta.solver.subsolvers.crossing import Crossing
-from disyunta.solver.subsolvers.decomposition import Decomposition
 from disyunta.solver.subsolvers.other_seed import OtherSeed
-from disyunta.solver.subsolvers.rens import Rens
 from disyunta.solver.subsolvers.sub_mip import SubMip
 from disyunta.solver.subsolvers.walks import Walks
 from disyunta.solver.workers.pool import Pool
@@ -23,7 +20,7 @@ def search(propagator: Propagator, local: LocalSolver, pool: Pool) -> None:
     incumbent, program = local.incumbent, local.program
     kinds: list[type[Delegate]] = [Alternation]
     if not program.has_functions:
-        kinds += [Crossing, Decomposition if program.atoms else CpSat, Rens, BranchAndBound, SubMip]
+        kinds += [*[CpSat] * (not program.atoms), SubMip, BranchAndBound]
     if incumbent.budget.limits.max_evaluations is None:  # another job's would go uncounted
         kinds += [OtherSeed] * pool.spare
     walks = Walks(propagator, local, pool)

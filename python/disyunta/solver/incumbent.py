@@ -39,13 +39,8 @@ class Incumbent:
         method: str = "hybrid",
         near: Sequence[float] = (),
     ) -> None:
-        self.model, self.budget, self.seed, self.method, self.near = (
-            model,
-            budget,
-            seed,
-            method,
-            near,
-        )
+        self.model, self.budget = model, budget
+        self.seed, self.method, self.near = seed, method, near
         self.matrix = restated(model, budget.call, near)
         self.program = program = self.matrix.program
         self.may_refit = not near

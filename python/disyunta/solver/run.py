@@ -25,6 +25,7 @@ from disyunta.solver.search.warm_start import begin_from
 from disyunta.solver.start import Start
 from disyunta.solver.subsolvers.alternation import Alternation
 from disyunta.solver.workers.pool import Pool
+from disyunta.support.garbage import in_bulk
 
 _CLOSEST_TRIES = 6
 
@@ -49,7 +50,8 @@ def run(model: Model, options: Options, limits: Limits) -> tuple[SolveResult, li
     budget = Budget(model, limits._replace(patient=not options.certify))
     budget.keep_back(options.certify / 2)
     with np.errstate(all="ignore"), highs.own_scheduler():
-        methods = _Methods(model, options, budget)
+        with in_bulk():
+            methods = _Methods(model, options, budget)
         budget.reserve_recheck()
         try:
             try:
@@ -109,12 +111,15 @@ class _Methods:
         self.proof: Proof | None = None
 
     @cached_property
+    @in_bulk()
     def propagator(self) -> Propagator:
         return Propagator.of(self.model, self.program, self.budget)
 
     def run(self) -> SolveResult:
-        if self.options.method != "hybrid":
-            return self.exact()
+        with self.local.pool:
+            return self.searched() if self.options.method == "hybrid" else self.exact()
+
+    def searched(self) -> SolveResult:
         stopped = _until_stopped(self.hybrid)
         if self.options.certify and stopped not in ("proof", "gap", "interrupted", "callback"):
             self.budget.extend()
@@ -134,7 +139,7 @@ class _Methods:
 
     def closest(self) -> None:
         """Give a search that has found no solution the closest point that it can."""
-        alternation = Alternation(self.propagator, self.local, Pool(self.budget))
+        alternation = Alternation(self.propagator, self.local, self.local.pool)
         for attempt in range(_CLOSEST_TRIES):
             start = anywhere(self.program, self.local.rng) if attempt else self.local.guess
             if self.incumbent.solution is None:

@@ -36,9 +36,9 @@ def optimum():
     with Pool(Budget(model, Limits(perf_counter()))) as pool:
         runner = pool.runner()
 
-        def solved(built, is_schedule=True):
+        def solved(built):
             (conversion, program), reports = converted(built), {}
-            list(runner.run(reports.__setitem__, tasks.by_cp_sat, conversion.form, 0, is_schedule))
+            list(runner.run(reports.__setitem__, tasks.by_cp_sat, conversion.form, 0))
             if "bound" not in reports:
                 return None
             assert reports["bound"][1]
@@ -179,7 +179,7 @@ def compare(seeds, optimum):
     for seed in seeds:
         built = mixture(seed)
         if converted(built)[0].exact:
-            result, found = exactly(built), optimum(built, seed % 3 > 0)
+            result, found = exactly(built), optimum(built)
             assert result.stopped != "unbounded", seed
             assert found is None or result.status != "infeasible", seed
             if result.status == "optimal":

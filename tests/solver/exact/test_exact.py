@@ -264,6 +264,13 @@ def test_a_missing_extra_is_named():
     assert done.stdout.count("disyunta[pyomo]") == 3
 
 
+def forms(build):
+    model = freeze(build(np.random.default_rng(1)))
+    budget = Budget(model, Limits(0.0))
+    propagator = Propagator.of(model, lower_model(model, budget.call), budget)
+    return {m: Reformulation(propagator, m).minlp for m in ("bigm", "hull", "mixed")}
+
+
 @pytest.mark.parametrize(
     ("build", "form"),
     [
@@ -271,12 +278,14 @@ def test_a_missing_extra_is_named():
         (partial(everyday.tariffs, suppliers=6, goods=3), "hull"),
         (partial(everyday.battery, hours=5), "bigm"),
         (partial(everyday.classifier, points=9), "bigm"),
-        (partial(everyday.boilers, units=3, hours=2), "bigm"),
     ],
 )
 def test_the_default_takes_the_hull_where_that_says_more(build, form):
-    model = freeze(build(np.random.default_rng(1)))
-    budget = Budget(model, Limits(0.0))
-    propagator = Propagator.of(model, lower_model(model, budget.call), budget)
-    widths = {m: len(Reformulation(propagator, m).minlp.lower) for m in ("bigm", "hull", "mixed")}
+    widths = {method: len(minlp.lower) for method, minlp in forms(build).items()}
     assert widths["bigm"] < widths["hull"] and widths["mixed"] == widths[form]
+
+
+def test_the_hull_of_the_default_adds_no_nonlinear_term():
+    bigm, hull, mixed = forms(partial(everyday.boilers, units=3, hours=2)).values()
+    assert len(bigm.lower) < len(mixed.lower)
+    assert len(bigm.atoms) == len(mixed.atoms) < len(hull.atoms)

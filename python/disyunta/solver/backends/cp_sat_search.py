@@ -36,11 +36,11 @@ def _cost(prices: dict[int, int], point: Point) -> int:
 class Search:
     """``run`` goes on until the form is solved, or the channel is closed."""
 
-    def __init__(self, channel: Channel, form: IntegerForm, seed: int, is_schedule: bool) -> None:
+    def __init__(self, channel: Channel, form: IntegerForm, seed: int) -> None:
         self._channel, self._form, self._random = channel, form, Random(seed)
         self._structure = structure = Structure(form)
         self._pieces, self._prices = Pieces(structure), form.objective
-        self._is_schedule = is_schedule and bool(structure.times)
+        self._is_schedule = bool(structure.times)
         self._is_sum = len(form.objective) > 2
         self._point: Point | None = None
         self._here: Point | None = None

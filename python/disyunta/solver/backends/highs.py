@@ -3,14 +3,14 @@
 import math
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import highspy
 import numpy as np
 
-from disyunta.model.code.arithmetic import Floats
+from disyunta.model.code.arithmetic import Floats, Indices
 from disyunta.solver.program.program import LinearRow
 from disyunta.solver.program.sparse import Entries
 
@@ -82,20 +82,23 @@ def work(solver: Highs, size: int) -> int:
     return 150 + size // 2 + pivots(solver) * (9 + size // 1000)
 
 
-def run_integer(solver: Highs, integers: Sequence[int], seconds: float) -> tuple[Any, bool]:
-    """Solve a fresh MILP; return its status, and whether Ctrl-C cut it short."""
-    kinds = np.ones(len(integers), dtype=np.uint8)
-    solver.changeColsIntegrality(len(integers), np.array(integers, dtype=np.int32), kinds)
+def run_integer(
+    solver: Highs, whole: Indices, seconds: float, is_spent: Callable[[Any], bool] = lambda _: False
+) -> Any:
+    """Solve a fresh MILP, until its progress ``is_spent``. Ctrl-C is raised once HiGHS has left."""
+    solver.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+    pressed: list[int] = []
+    solver.cbMipInterrupt.subscribe(lambda e: e.interrupt(bool(pressed) or is_spent(e.data_out)))
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        return run(solver, seconds), False
-    pressed: list[int] = []
-    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(pressed)))
+        return run(solver, seconds)
     signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
     try:
-        return run(solver, seconds), bool(pressed)
+        return run(solver, seconds)
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        if pressed:
+            raise KeyboardInterrupt
 
 
 def point(solver: Highs) -> Floats | None:

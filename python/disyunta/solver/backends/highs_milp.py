@@ -71,8 +71,7 @@ class _Tree:
                 closed = min(closed, max(bound, above))
             least = min([closed, *(each[0] for each in waiting)])
             enough = settings.first_point and self.best < inf
-            spent = self.nodes > (settings.most_nodes or inf)
-            if ending == "limit" or (waiting and (enough or spent or not self.channel.tick(0))):
+            if ending == "limit" or (waiting and (enough or not self.channel.tick(0))):
                 return Verdict("limit", least, self.nodes)
             if waiting:
                 self._tell(least, self.nodes)
@@ -141,7 +140,6 @@ class _Tree:
             "mip_rel_gap": settings.gap,
             "mip_abs_gap": 0.0,
             "presolve": "choose" if settings.presolve else "off",
-            "mip_max_nodes": settings.most_nodes or 2**31 - 1,
             "mip_feasibility_tolerance": settings.tolerance,
             "primal_feasibility_tolerance": min(settings.tolerance, 1e-7),
             "dual_feasibility_tolerance": min(settings.tolerance, 1e-7),

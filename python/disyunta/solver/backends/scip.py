@@ -21,7 +21,7 @@ _ENDINGS = {
     "infeasible": "infeasible",
     "unbounded": "unbounded",
     "inforunbd": "unbounded",
-    **dict.fromkeys(("timelimit", "totalnodelimit", "sollimit", "userinterrupt"), "limit"),
+    **dict.fromkeys(("timelimit", "sollimit", "userinterrupt"), "limit"),
 }
 # SCIP can discard a node whose relaxation is unbounded, and then prove a false optimum. So an
 # objective with no evident limit is stopped here, and one that comes this far is unbounded.
@@ -94,7 +94,6 @@ def _parameters(settings: Settings, seconds: float) -> dict[str, object]:
         "limits/gap": settings.gap,
         "limits/absgap": settings.tolerance / 10,
         "limits/time": min(seconds, 1e20),
-        "limits/totalnodes": settings.most_nodes or -1,
         "limits/solutions": 1 if settings.first_point else -1,
         "nlpi/ipopt/optfile": str(Path(__file__).with_name("ipopt_in_scip.opt")),
         "numerics/feastol": settings.tolerance,

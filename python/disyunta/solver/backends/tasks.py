@@ -5,10 +5,9 @@ from importlib.util import find_spec
 from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.integer.form import IntegerForm
 from disyunta.solver.program.minlp import Minlp, Settings, Verdict
-from disyunta.solver.program.smooth import Smooth
 from disyunta.solver.workers.channel import Channel
 
-PACKAGES = {"SCIP": "pyscipopt", "Ipopt": "ipyopt", "CP-SAT": "ortools"}
+PACKAGES = {"SCIP": "pyscipopt", "Ipopt": "casadi", "CP-SAT": "ortools"}
 """The solvers of the extra ``solvers``, and the package of each."""
 
 
@@ -37,16 +36,16 @@ def _by_scip(channel: Channel, minlp: Minlp, settings: Settings) -> Verdict:
     return scip.solve(channel, minlp, settings)
 
 
-def by_cp_sat(channel: Channel, form: IntegerForm, seed: int, is_schedule: bool) -> None:
+def by_cp_sat(channel: Channel, form: IntegerForm, seed: int) -> None:
     from disyunta.solver.backends import cp_sat_search
 
-    cp_sat_search.Search(channel, form, seed, is_schedule).run()
+    cp_sat_search.Search(channel, form, seed).run()
 
 
-def by_ipopt(channel: Channel, smooth: Smooth, start: Floats) -> Floats:
+def by_ipopt(channel: Channel, nlp: Minlp, start: Floats) -> Floats:
     from disyunta.solver.backends import ipopt
 
-    return ipopt.minimum(channel, smooth, start)
+    return ipopt.minimum(channel, nlp, start)
 
 
 MINLP = {"HiGHS": _by_highs, "SCIP": _by_scip}

@@ -1,6 +1,6 @@
 """The big-M form of a disjunction, with an M for each of the other disjuncts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -12,11 +12,17 @@ _FEW = 12  # with more disjuncts, an M for each pair would cost too much
 
 
 class Side(NamedTuple):
-    """A disjunct: its rows, its atoms' columns, and the ranges that are narrower under it."""
+    """A disjunct: its rows, and the ranges that are narrower under it."""
 
     rows: list[LinearRow]
-    atoms: Sequence[int]
     box: dict[int, Interval]
+
+    def narrow(self, draft: Draft) -> None:
+        """Fill ``box`` from the rows of one column."""
+        for ((j, a),), lower, upper, _, _ in (row for row in self.rows if len(row.terms) == 1):
+            least, most = sorted((lower / a, upper / a))
+            low, high = self.box.get(j, (draft.lower[j], draft.upper[j]))
+            self.box[j] = max(low, least), min(high, most)
 
 
 def add_big_m(draft: Draft, sides: Mapping[int, Side], wide: float) -> None:
@@ -31,16 +37,11 @@ def add_big_m(draft: Draft, sides: Mapping[int, Side], wide: float) -> None:
             if len(terms) == 1:
                 ((j, a),) = terms
                 terms, (lower, upper) = ((j, 1.0),), sorted((lower / a, upper / a))
-                low, high = side.box.get(j, (draft.lower[j], draft.upper[j]))
-                side.box[j] = max(low, lower), min(high, upper)
             for sign, limit in ((1, upper), (-1, -lower)):
                 if limit < inf:
                     own = limits.setdefault(tuple(sorted([(j, sign * a) for j, a in terms])), {})
                     own[binary] = min(own.get(binary, inf), limit)
     few = len(sides) <= _FEW
-    atoms = sorted(j for side in sides.values() for j in side.atoms) if few else []
-    for side in sides.values() if atoms else ():
-        _narrow_atoms(draft, atoms, side.box)
     for terms, own in limits.items():
         most = _most(draft, terms, {})
         under = {binary: min(limit, most) for binary, limit in own.items()}
@@ -55,23 +56,6 @@ def add_big_m(draft: Draft, sides: Mapping[int, Side], wide: float) -> None:
         for binary, drop in drops:
             if drop > wide and binary in own:
                 draft.add_row(terms, -inf, own[binary], binary)
-
-
-def _narrow_atoms(draft: Draft, atoms: Sequence[int], box: dict[int, Interval]) -> None:
-    for column in atoms if box else ():
-        atom = draft.atoms.get(column)
-        if atom and any(j in box for arg in atom.args for j, _ in arg.terms):
-            spans = [
-                (
-                    arg.constant - _most(draft, tuple((j, -a) for j, a in arg.terms), box),
-                    arg.constant + _most(draft, arg.terms, box),
-                )
-                for arg in atom.args
-            ]
-            if all(low <= high for low, high in spans):
-                low, high = atom.operation.image(spans)
-                if low <= high:
-                    box.setdefault(column, (low, high))
 
 
 def _most(draft: Draft, terms: Terms, box: Mapping[int, Interval]) -> float:

@@ -20,6 +20,7 @@ from disyunta.solver.integer.grid import Grid, common_step, is_whole
 from disyunta.solver.integer.no_overlap import with_machines
 from disyunta.solver.program.program import ALWAYS, Affine, LinearRow, Program, Solution
 from disyunta.solver.propagation.clauses import Clauses
+from disyunta.support.garbage import in_bulk
 
 _WIDEST = 2**42  # of a column, so that sums fit in 64 bits and floats hold every value
 _ROUNDED = 10**6  # the largest of coefficients that have no common step
@@ -39,6 +40,7 @@ def _is_difference(coefficients: Sequence[int]) -> bool:
 class Conversion:
     """Only if it is ``exact`` does a bound on ``form`` hold for the Program."""
 
+    @in_bulk()
     def __init__(self, program: Program, clauses: Clauses) -> None:
         self._program, self._grid = program, Grid(program)
         self._whole_row = cache(self._as_whole_row)

@@ -35,22 +35,22 @@ def _direction(terms: Terms) -> Terms:
 def hull_columns(draft: Draft, sides: Mapping[int, Side], wide: float, method: str) -> list[int]:
     """Return the columns under a disjunction's rows, or none if it is not to get a hull.
 
-    All must be defined and within ``wide``. The ``mixed`` form takes a hull only if it is linear,
-    tighter, and not much larger.
+    All must be defined and within ``wide``. The ``mixed`` form takes a hull only if it is
+    tighter and not much larger, and copies an atom's column like any other.
     """
-    if method == "bigm" or not sides or (method == "mixed" and not _is_tighter(sides)):
+    if method == "bigm" or not sides:
         return []
     found: set[int] = set()
     waiting = [j for side in sides.values() for row in side.rows for j, _ in row.terms]
-    large = len(set(waiting)) * len(sides) > tuning.HULL_GROWTH * len(waiting)
-    if method == "mixed" and (large or not draft.atoms.keys().isdisjoint(waiting)):
+    most = min(tuning.HULL_GROWTH * len(waiting), tuning.HULL_COPIES)
+    if method == "mixed" and (len(set(waiting)) * len(sides) > most or not _is_tighter(sides)):
         return []
     while waiting:
         if (j := waiting.pop()) not in found:
             found.add(j)
             if not max(-draft.lower[j], draft.upper[j]) <= wide:
                 return []
-            if atom := draft.atoms.get(j):
+            if method == "hull" and (atom := draft.atoms.get(j)):
                 if not atom.operation.is_defined([draft.span(arg) for arg in atom.args]):
                     return []
                 waiting += [inner for arg in atom.args for inner, _ in arg.terms]
@@ -58,18 +58,21 @@ def hull_columns(draft: Draft, sides: Mapping[int, Side], wide: float, method: s
     return sorted(found, key=lambda j: (order.get(j, -1), j))
 
 
-def add_hull(draft: Draft, sides: Mapping[int, Side], columns: list[int]) -> None:
+def add_hull(draft: Draft, sides: Mapping[int, Side], columns: list[int], method: str) -> None:
     """State a disjunction, given by its binary columns, over its ``hull_columns``."""
-    plain = [j for j in columns if j not in draft.atoms]
+    plain = [j for j in columns if j not in draft.atoms or method == "mixed"]
     copies = {}
     for binary, side in sides.items():
         free = _defined(side) if plain == columns else None
         copies[binary] = {j: _copy(draft, j, binary, side, j == free) for j in plain}
     for j in plain:
-        draft.add_row([(j, -1.0), *((own[j], 1.0) for own in copies.values())], 0.0, 0.0)
+        shares = (term for own in copies.values() for term in own[j].terms)
+        draft.add_row([(j, -1.0), *shares], 0.0, 0.0)
     for binary, side in sides.items():
         perspective = _Perspective(draft, binary, copies[binary], columns)
         for terms, lower, upper, _, _ in side.rows:
+            if len(terms) == 1 and terms[0][0] in plain:  # the copy keeps to it
+                continue
             body = [(a, perspective.of(j)) for j, a in terms]
             ends = (
                 [(lower, 0.0, 0.0)] if lower == upper else [(lower, 0.0, inf), (upper, -inf, 0.0)]
@@ -87,27 +90,18 @@ def _defined(side: Side) -> int | None:
     return max(given, default=None)
 
 
-def _copy(draft: Draft, j: int, binary: int, side: Side, free: bool) -> int:
-    """Add a column that is column ``j`` where ``binary`` is 1, and 0 where it is 0.
+def _copy(draft: Draft, j: int, binary: int, side: Side, free: bool) -> Affine:
+    """Return what is column ``j`` where ``binary`` is 1, and 0 where it is 0.
 
-    A ``free`` copy needs no bounds, and none needs one that a row of its side implies.
+    It counts from its least value under ``side``, so one row bounds it. If ``free``, none does.
     """
-    low, high = draft.lower[j], draft.upper[j]
-    if free:
-        return draft.add_column(-inf, inf, lambda v: v[j] * v[binary])
-    copy = draft.add_column(min(low, 0.0), max(high, 0.0), lambda v: v[j] * v[binary])
-    own = [
-        sorted((row.lower / a, row.upper / a))
-        for row in side.rows
-        if len(row.terms) == 1
-        for k, a in row.terms
-        if k == j
-    ]
-    if low and all(least < low for least, _ in own):
-        draft.add_row(((copy, 1.0), (binary, -low)), 0.0, inf)
-    if high and all(most > high for _, most in own):
-        draft.add_row(((copy, 1.0), (binary, -high)), -inf, 0.0)
-    return copy
+    low, high = side.box.get(j, (draft.lower[j], draft.upper[j]))
+    if free and j not in side.box:
+        return single(draft.add_column(-inf, inf, lambda v: v[j] * v[binary]))
+    rest = draft.add_column(0.0, max(high - low, 0.0), lambda v: (v[j] - low) * v[binary])
+    if abs(high - low) > 1e-9:
+        draft.add_row(((rest, 1.0), (binary, low - high)), -inf, 0.0)
+    return combine([(1, single(rest)), (low, single(binary))])
 
 
 class _Perspective:
@@ -118,7 +112,7 @@ class _Perspective:
     """
 
     def __init__(
-        self, draft: Draft, binary: int, copies: dict[int, int], columns: list[int]
+        self, draft: Draft, binary: int, copies: dict[int, Affine], columns: list[int]
     ) -> None:
         self.draft, self.binary, self.copies = draft, binary, copies
         self.weight = Affine(_EPSILON, ((binary, 1 - _EPSILON),))
@@ -130,7 +124,7 @@ class _Perspective:
 
     def of(self, j: int) -> Affine:
         if j in self.copies:
-            return single(self.copies[j])
+            return self.copies[j]
         product = self.draft.add_atom(ops.PRODUCT, (self.weight, single(self._at_z(j))))
         rest = _EPSILON * self.origin[j]
         return combine([(1, single(product)), (rest, Affine(-1.0, ((self.binary, 1.0),)))])
@@ -150,7 +144,7 @@ class _Perspective:
                 draft.lower[j], draft.upper[j], lambda v: v[j] if v[binary] else origin
             )
             product = draft.add_atom(ops.PRODUCT, (self.weight, Affine(-origin, ((z, 1.0),))))
-            terms = [(product, 1.0), (self.copies[j], -1.0), (binary, origin)]
-            draft.add_row([term for term in terms if term[1]], 0.0, 0.0)
+            parts = [(1, single(product)), (-1, self.copies[j]), (origin, single(binary))]
+            draft.add_row(combine(parts).terms, 0.0, 0.0)
         self._shifted[j] = z
         return z

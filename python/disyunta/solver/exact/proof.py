@@ -12,10 +12,10 @@ from disyunta.solver import tuning
 from disyunta.solver.backends import tasks
 from disyunta.solver.budget import Stop
 from disyunta.solver.exact import blind_spots
-from disyunta.solver.exact.reformulation import WIDE, Reformulation
+from disyunta.solver.exact.reformulation import Reformulation
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.trading import Trade
-from disyunta.solver.program.minlp import Minlp, Settings, Verdict
+from disyunta.solver.program.minlp import WIDE, Minlp, Settings, Verdict
 from disyunta.solver.program.program import ENDLESS
 from disyunta.solver.program.scaling import price_scale
 from disyunta.solver.propagation.propagator import Propagator
@@ -167,9 +167,7 @@ class Proof:
 
         def hear(verdict: Verdict) -> None:
             self.nodes = counted + verdict.nodes
-            if (
-                runner.work - began < tuning.QUICK_PROOF
-            ):  # no proof yet, since it is to be confirmed
+            if runner.work - began < tuning.QUICK_PROOF:  # no proof yet: it is to be confirmed
                 verdict = verdict._replace(bound=verdict.bound - 1e-4 * (abs(verdict.bound) + 1e-2))
             if source is not None:
                 self._claim(source, verdict, settings)
@@ -182,11 +180,8 @@ class Proof:
                 yield next(turns)
             runner.close()
         except StopIteration as end:
-            self.nodes, self.failure, self._work = (
-                counted + end.value.nodes,
-                None,
-                runner.work - began,
-            )
+            self.nodes, self._work = counted + end.value.nodes, runner.work - began
+            self.failure = None
             return end.value
         except EngineError as error:
             self.failure = f"{solver} failed: {error}"

@@ -1,11 +1,10 @@
 """The range of every column over all solutions worth having, from which each M is taken."""
 
-import math
-from collections.abc import Iterable
 from math import inf
 
 from disyunta.solver.program.program import FALSE, OPEN, Affine, Program
 from disyunta.solver.propagation.domain import Domain
+from disyunta.solver.propagation.probing import common_limits
 from disyunta.solver.propagation.propagator import Propagator
 
 _ROUNDS = 3
@@ -58,14 +57,10 @@ def _loose_columns(program: Program, root: Domain, wide: float) -> set[int]:
 
 
 def _probed(
-    propagator: Propagator, root: Domain, span: range, columns: Iterable[int], cutoff: float
+    propagator: Propagator, root: Domain, span: range, columns: set[int], cutoff: float
 ) -> Domain | None:
     """Narrow ``columns`` to the hull of what the disjuncts of one disjunction leave them."""
     alive = [k for k in span if root.status[k] != FALSE]
     boxes = {k: propagator.narrow(root, [2 * k], cutoff=cutoff) for k in alive}
-    limits = [
-        (side, min((box.low[side] for box in boxes.values() if box), default=math.inf))
-        for j in sorted(columns)
-        for side in (2 * j, 2 * j + 1)
-    ]
+    limits = common_limits([box for box in boxes.values() if box], columns)
     return propagator.narrow(root, [2 * k + 1 for k in alive if not boxes[k]], limits, cutoff)

@@ -14,6 +14,7 @@ from disyunta.solver.exact.draft import Draft
 from disyunta.solver.exact.hull import add_hull, hull_columns
 from disyunta.solver.exact.ranges import tightened
 from disyunta.solver.program import operations as ops
+from disyunta.solver.program.minlp import WIDE
 from disyunta.solver.program.program import (
     ALWAYS,
     FALSE,
@@ -29,9 +30,8 @@ from disyunta.solver.program.program import (
 from disyunta.solver.propagation.clauses import as_row
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
+from disyunta.support.garbage import in_bulk
 
-WIDE = 1e6
-"""The largest M. With a larger one, a binary that is whole within a tolerance decides little."""
 _PADDING = 1e-4  # of a deduced bound, which a solver is not to take for a constraint of its own
 
 
@@ -46,6 +46,7 @@ class Reformulation:
     objective lacks the program's constant.
     """
 
+    @in_bulk()
     def __init__(
         self, propagator: Propagator, method: str, cutoff: float = inf, wide: float = WIDE
     ) -> None:
@@ -182,17 +183,16 @@ class Reformulation:
     def _disjunction(self, d: int, method: str) -> None:
         program, draft, span = self.program, self._draft, self.program.spans[d]
         draft.add_row([(self.first + k, 1.0) for k in span], 1.0, 1.0)
-        sides = {
-            self.first + k: Side(self._rows[k], [atom.column for atom in program.atoms_of[k]], {})
-            for k in span
-            if draft.upper[self.first + k]
-        }
+        alive = [k for k in span if draft.upper[self.first + k]]
+        sides = {self.first + k: Side(self._rows[k], {}) for k in alive}
         if d in program.cost_columns:
             self._price(program.cost_columns[d], sides)
+        for side in sides.values():
+            side.narrow(draft)
         if len(sides) == 1:
             draft.rows += [row._replace(owner=ALWAYS) for s in sides.values() for row in s.rows]
         elif columns := hull_columns(draft, sides, self._wide, method):
-            add_hull(draft, sides, columns)
+            add_hull(draft, sides, columns, method)
         elif sides:
             add_big_m(draft, sides, self._wide)
 

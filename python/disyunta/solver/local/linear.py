@@ -1,27 +1,51 @@
-"""What a selection leaves of a linear problem, as an LP for HiGHS."""
+"""What a selection leaves of a linear problem, as one LP that starts from its last basis."""
 
 from math import inf
 
+import numpy as np
+
+from disyunta.model.code.arithmetic import Mask
 from disyunta.solver.backends import highs
 from disyunta.solver.incumbent import Incumbent
 from disyunta.solver.program.program import Solution
 from disyunta.solver.program.scaling import price_scale
+from disyunta.solver.program.sparse import sums
 from disyunta.solver.propagation.domain import Domain
 
+_FEW = 0.1  # of the rows. If no more are switched, the last point is feasible or nearly so
+_DUAL, _PRIMAL = 1, 4
 
-def solve_selection(
-    incumbent: Incumbent, selection: tuple[int, ...], box: Domain
-) -> Solution | None:
-    """Return the best solution in ``box``, which must fix the whole columns."""
-    matrix, program, budget = incumbent.matrix, incumbent.program, incumbent.budget
-    prices = price_scale(program.prices)[0] * program.prices
-    solver = highs.create(prices, *box.bounds(), primal_feasibility_tolerance=1e-9)
-    on = matrix.in_force(program.status_of(selection))
-    if not highs.add_matrix(solver, matrix.entries.rows(on), matrix.lower[on], matrix.upper[on]):
-        return None
-    budget.count()
-    highs.run(solver, budget.seconds_left)
-    values = highs.point(solver)
-    solution = None if values is None else incumbent.accept(program.rounded(values), selection, inf)
-    budget.spend(1000 + 4 * len(matrix.entries.row))
-    return solution
+
+class LinearSolver:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent, matrix, prices = incumbent, incumbent.matrix, incumbent.program.prices
+        options = {"primal_feasibility_tolerance": 1e-9, "simplex_dual_edge_weight_strategy": 1}
+        self._solver = highs.create(price_scale(prices)[0] * prices, prices, prices, **options)
+        self._loaded = highs.add_matrix(self._solver, matrix.entries, matrix.lower, matrix.upper)
+        self._on: Mask | None = None
+        self.pressure = np.zeros(len(incumbent.program.disjunction_of))
+        """How much each disjunct held back the last optimum."""
+
+    def solve(self, selection: tuple[int, ...], box: Domain) -> Solution | None:
+        """Return the best solution in ``box``, which must fix the whole columns."""
+        incumbent, solver = self._incumbent, self._solver
+        matrix, program, budget = incumbent.matrix, incumbent.program, incumbent.budget
+        on = matrix.in_force(box.status)
+        limits = np.where(on, matrix.lower, -inf), np.where(on, matrix.upper, inf)
+        solver.changeColsBounds(program.width, np.arange(program.width), *box.bounds())
+        solver.changeRowsBounds(matrix.height, np.arange(matrix.height), *limits)
+        budget.count()
+        if not (near := self._on is not None and (on != self._on).mean() < _FEW):
+            solver.clearSolver()
+        solver.setOptionValue("simplex_strategy", _PRIMAL if near else _DUAL)
+        solved = self._loaded and highs.run(solver, budget.seconds_left) == highs.OPTIMAL
+        self._on = on if solved else None
+        solution = None
+        if (values := highs.point(solver)) is not None:
+            duals = np.abs(solver.getSolution().row_dual)
+            self.pressure = sums(matrix.owner + 1, duals, len(program.rows_of))[1:]
+            values[np.abs(values) < 1e-12] = 0.0  # noise, for which the re-check would be called
+            solution = incumbent.accept(program.rounded(values), selection, inf)
+        size = matrix.height + program.width
+        budget.spend(1000 + 3 * size + highs.pivots(solver) * (9 + size // 200))
+        return solution

@@ -7,7 +7,6 @@ import numpy as np
 
 from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.budget import Stop
-from disyunta.solver.local.linear import solve_selection
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.program.evaluation import complete, with_kinks
 from disyunta.solver.program.matrix import Matrix
@@ -43,13 +42,8 @@ def completed(
     return values, tuple(chosen)
 
 
-def adopt(
-    local: LocalSolver, variables: Floats, selection: Sequence[int], *, trusted: bool = False
-) -> Solution | None:
-    """Give the incumbent a point if it is better, once cleaned of what a tolerance has left.
-
-    A ``trusted`` point is a local minimum already, and is cleaned only if it fails as it is.
-    """
+def adopt(local: LocalSolver, variables: Floats, selection: Sequence[int]) -> Solution | None:
+    """Give the incumbent a point if it is better, once cleaned of what a tolerance has left."""
     matrix, program, incumbent = local.matrix, local.program, local.incumbent
     values, chosen = completed(matrix, variables, selection)
     status = program.status_of(chosen)
@@ -59,7 +53,7 @@ def adopt(
     is_clean = matrix.excess(values)[matrix.in_force(status)].max() <= _CLEAN
     if not program.atoms and program.size < _SMALL:  # an M's rounding would give 54.99999999999999
         is_clean = False
-    if (is_clean or trusted) and (solution := incumbent.accept(values, chosen, inf)):
+    if is_clean and (solution := incumbent.accept(values, chosen, inf)):
         return solution
     offered = incumbent.offered
     try:
@@ -75,6 +69,6 @@ def polish(local: LocalSolver, values: Floats, selection: tuple[int, ...]) -> So
     program, incumbent = local.program, local.incumbent
     box = Domain.of_selection(program, selection).fixed(program.integers, values)
     if not program.atoms:
-        return solve_selection(incumbent, selection, box)
-    found = local.solve(box, values, selection, inf)
+        return local.linear.solve(selection, box)
+    found = local.solve(box, values, selection)
     return None if found is None else incumbent.accept(found, selection, inf)

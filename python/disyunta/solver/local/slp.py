@@ -47,8 +47,7 @@ def descend(problem: Subproblem, start: Floats, steps: int = 60) -> Floats:
         if step is None:
             break
         gain = step.multiplier * violation - step.change
-        deficit = objective - problem.bar / linear.scales[-1]
-        if gain < max(2e-9 * abs(objective) + 1e-13, 0.1 * deficit):
+        if gain < 2e-9 * abs(objective) + 1e-13:
             break
         level = objective + step.multiplier * violation
         trial = linear.moved(point, step.move)

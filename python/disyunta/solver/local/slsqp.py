@@ -1,7 +1,7 @@
 """A Subproblem through SciPy's SLSQP, scaled and without its dependent equalities."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
 from typing import Any
@@ -16,7 +16,6 @@ from disyunta.solver.local import slp
 from disyunta.solver.local.subproblem import Subproblem
 
 _UNDEFINED = 1e20  # stands for NaN, and makes the line search draw back
-_WINDOW = 4  # the steps over which progress is judged
 
 
 class _OneThread:
@@ -48,8 +47,7 @@ _ONE_THREAD = _OneThread()
 def descend(problem: Subproblem, point: Floats) -> Floats:
     """Descend from ``point``, and mend what little SLSQP leaves violated."""
     point = _with_restarts(problem, point)
-    hopeless = problem.evaluate(point)[-1] > problem.bar
-    if hopeless or problem.holds(point) or not problem.holds(point, 1e-2):
+    if problem.holds(point) or not problem.holds(point, 1e-2):
         return point
     return slp.restore(problem, point, 8)
 
@@ -60,8 +58,6 @@ def _with_restarts(problem: Subproblem, point: Floats) -> Floats:
         scale = problem.row_scales(point, problem.units(point))[-1]
         end, converged = _run(problem, point)
         rows = problem.evaluate(end)
-        if rows[-1] > problem.bar and problem.holds(end, 1e-2):
-            return end
         if problem.holds(end, 1e-6) and np.isfinite(rows[-1]):
             # SLSQP's test is absolute, so it means little if the start was on a far larger scale.
             precise = scale < 1e3 * max(abs(rows[-1]), 1e-3)
@@ -89,13 +85,10 @@ def _run(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
     factors = units[problem.pattern.column] / scales[problem.pattern.row]
     work = 70 + width * width * (width + height) // 1000
 
-    @_remembering
     def rows(z: Floats) -> Floats:
         return problem.evaluate(start + units * z) / scales
 
-    @_remembering
     def jacobian(z: Floats) -> Floats:
-        problem.budget.spend(work)
         entries = problem.jacobian(start + units * z) * factors
         return np.bincount(places, entries, height * width).astype(float).reshape(height, width)
 
@@ -120,45 +113,21 @@ def _run(problem: Subproblem, start: Floats) -> tuple[Floats, bool]:
             "jac": lambda z: signs[:, None] * jacobian(z)[sided],
         },
     ]
-    trail: list[float] = []
-
-    def give_up_if_hopeless(z: Floats) -> None:
-        trail.append(problem.evaluate(start + units * z)[-1])
-        recent = trail[-_WINDOW:]
-        stalled = len(trail) >= _WINDOW and max(recent) - min(recent) < 0.2 * (
-            trail[-1] - problem.bar
-        )
-        if stalled and problem.holds(start + units * z, 1e-2):
-            raise StopIteration
-
     problem.budget.spend(600)
     result = minimize(
         lambda z: float(np.fmin(rows(z)[-1] - level, _UNDEFINED)),
         origin,
-        jac=lambda z: jacobian(z)[-1].copy(),
+        jac=lambda z: jacobian(z)[-1],
+        callback=lambda _: problem.budget.spend(work),
         method="SLSQP",
         bounds=Bounds((problem.lower - start) / units, (problem.upper - start) / units),
         constraints=[
             each for each, its in zip(constraints, (equal, sided), strict=True) if len(its)
         ],
-        callback=give_up_if_hopeless if problem.bar < inf else None,
         options={"ftol": 1e-10, "maxiter": 60 + 3 * width},
     )
     end = np.clip(start + units * result.x, problem.lower, problem.upper)
     return (end, bool(result.success)) if np.isfinite(end).all() else (start, False)
-
-
-def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
-    """SciPy asks for the objective and each kind of row apart, at the same point."""
-    last: dict[bytes, Floats] = {}
-
-    def remembered(z: Floats) -> Floats:
-        if (key := z.tobytes()) not in last:
-            last.clear()
-            last[key] = function(z)
-        return last[key]
-
-    return remembered
 
 
 def _independent(rows: Indices, jacobian: Floats) -> Indices:

@@ -8,8 +8,9 @@ from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.budget import Budget
 from disyunta.solver.program.evaluation import complete, gradients
 from disyunta.solver.program.matrix import Matrix
-from disyunta.solver.program.program import ENDLESS, RUNAWAY, TOLERANCE
-from disyunta.solver.program.sparse import Entries
+from disyunta.solver.program.minlp import Minlp
+from disyunta.solver.program.program import ALWAYS, ENDLESS, RUNAWAY, TOLERANCE
+from disyunta.solver.program.sparse import Entries, sums
 from disyunta.solver.propagation.domain import Domain
 
 _OFF_THE_POLE = 1e-10
@@ -33,7 +34,7 @@ class Subproblem:
         pattern, places, self._offsets = matrix.chain
         moving = in_force[pattern.row] & is_free[pattern.column]
         kept = np.bincount(pattern.row[moving], minlength=matrix.height) > 0
-        kept &= ~matrix.is_cost & ~self._always_hold(lower, upper)
+        kept &= ~matrix.is_cost
         self.height = int(kept.sum())
         priced = in_force & matrix.is_cost
         number = np.where(priced, self.height, np.cumsum(kept) - 1)
@@ -59,8 +60,6 @@ class Subproblem:
         self._rows = self._sizes = np.empty(0)
         self._jacobian: Floats | None = None
         self.best: tuple[float, Floats] | None = None
-        self.bar = inf
-        """An objective that must be within reach for the solve to be worth finishing."""
         self.nonlinear = bool(self._places.any())
         budget.spend(200 + matrix.height // 4)
 
@@ -79,16 +78,6 @@ class Subproblem:
                 elif abs(upper[column] - pole) < step:
                     upper[column] = pole - step
         return lower, upper
-
-    def _always_hold(self, lower: Floats, upper: Floats) -> np.ndarray:
-        """Mark the linear rows that the bounds imply."""
-        matrix = self.matrix
-        row, column, value = matrix.entries
-        plain = matrix.program.plain
-        ends = value * np.where(plain, [lower, upper], np.nan)[:, column]
-        least = np.bincount(row, ends.min(axis=0), matrix.height)
-        most = np.bincount(row, ends.max(axis=0), matrix.height)
-        return (least >= matrix.lower - 1e-11) & (most <= matrix.upper + 1e-11)
 
     def evaluate(self, point: Floats) -> Floats:
         point = np.minimum(np.maximum(point, self.lower), self.upper)
@@ -137,10 +126,28 @@ class Subproblem:
             self._jacobian = np.where(np.abs(entries) < 1e100, entries, 0.0)
         return self._jacobian
 
-    def values(self, point: Floats) -> Floats:
-        """Return every column's value at ``point``."""
-        self.evaluate(point)
+    def values(self, point: Floats | None = None) -> Floats:
+        """Return every column's value at ``point``, or at the last one."""
+        if point is not None:
+            self.evaluate(point)
         return np.array(self._listed)
+
+    def as_minlp(self) -> Minlp:
+        """Return it with every column of the Program. All but the free ones are fixed."""
+        lower, upper = self._values.copy(), self._values.copy()
+        lower[self.free], upper[self.free] = self.lower, self.upper
+        (row, column, value), is_row = self._entries, np.arange(self.height + 1) < self.height
+        return Minlp(
+            sums(column, value * ~is_row[row], len(lower)),
+            np.where(lower > -RUNAWAY, lower, -inf),
+            np.where(upper < RUNAWAY, upper, inf),
+            np.zeros(len(lower), dtype=bool),
+            self._entries.rows(is_row),
+            self.row_lower,
+            self.row_upper,
+            np.full(self.height, ALWAYS),
+            tuple(self._atoms),
+        )
 
     def units(self, point: Floats) -> Floats:
         """Return a natural step for each free column, near ``point``."""

@@ -1,13 +1,23 @@
 """The trade of points between the incumbent and a task that works on another form."""
 
-from collections.abc import Callable, Generator
-from typing import Any
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, Protocol
 
+from disyunta.model.code.arithmetic import Floats
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.local.polishing import adopt
-from disyunta.solver.program.change import Change
 from disyunta.solver.program.program import Solution
 from disyunta.solver.workers.pool import Runner
+
+
+class Change(Protocol):
+    """A Program in the form that a task takes."""
+
+    def apply(self, solution: Solution) -> Any:
+        """Return a solution as a point of the new form, or None if it has none."""
+
+    def invert(self, point: Any) -> tuple[Floats, Sequence[int]]:
+        """Return the Program's columns, and its selection, for a point of the new form."""
 
 
 class Trade:
@@ -32,12 +42,7 @@ class Trade:
         return self._form.apply(solution)
 
     def run(
-        self,
-        runner: Runner,
-        *task: Any,
-        hear: Callable[[Any], object] = id,
-        hints: bool = True,
-        patience: float = 1.0,
+        self, runner: Runner, *task: Any, hear: Callable[[Any], object] = id, patience: float = 1.0
     ) -> Generator[None, None, Any]:
         """As ``Runner.run``. ``hear`` gets what the task reports of its bound."""
 
@@ -55,5 +60,5 @@ class Trade:
             except StopIteration as end:
                 return end.value
             yield
-            if hints and (point := self.news()) is not None:
+            if (point := self.news()) is not None:
                 runner.hint(point)

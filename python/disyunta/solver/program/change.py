@@ -7,28 +7,15 @@ to take a point to the new form, and ``invert`` to bring one back. Duals come ba
 """
 
 from collections.abc import Sequence
-from typing import Any, Protocol
 
 import numpy as np
 
-from disyunta.model.code.arithmetic import Floats
 from disyunta.model.trees.frozen import Model
 from disyunta.solver.program.evaluation import with_kinks
 from disyunta.solver.program.lowering import Caller, lower_model
 from disyunta.solver.program.matrix import Matrix
-from disyunta.solver.program.program import Solution
 from disyunta.solver.program.scaling import scale
 from disyunta.solver.program.shifting import amid_limits, shift
-
-
-class Change(Protocol):
-    """A Program in the form that a task takes."""
-
-    def apply(self, solution: Solution) -> Any:
-        """Return a solution as a point of the new form, or None if it has none."""
-
-    def invert(self, point: Any) -> tuple[Floats, Sequence[int]]:
-        """Return the Program's columns, and its selection, for a point of the new form."""
 
 
 def restated(model: Model, call: Caller, near: Sequence[float] = ()) -> Matrix:

@@ -9,7 +9,7 @@ from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program.distances import Distances
 from disyunta.solver.program.evaluation import complete
 from disyunta.solver.program.program import ALWAYS, FALSE, TRUE, Atom, LinearRow, Program
-from disyunta.solver.program.sparse import Entries
+from disyunta.solver.program.sparse import Entries, sums
 
 
 class Matrix:
@@ -33,7 +33,8 @@ class Matrix:
 
     @cached_property
     def distances(self) -> Distances:
-        return Distances(self.program)
+        limits = np.array([self.lower, self.upper])
+        return Distances(self.program, self.entries, limits, self.owner, self.is_cost)
 
     def in_force(self, status: bytearray) -> Mask:
         return np.frombuffer(status, dtype=np.uint8)[self.owner] == TRUE
@@ -41,10 +42,10 @@ class Matrix:
     def atoms_in_force(self, status: bytearray) -> list[Atom]:
         return [atom for atom in self._atoms if status[atom.owner] == TRUE]
 
-    def completed(self, values: Floats, status: bytearray) -> Floats:
+    def completed(self, values: Floats, status: bytearray, *, called: bool = False) -> Floats:
         """Return ``values`` with the true value of each atom that may come into force.
 
-        Users' functions are not called: their atoms are NaN.
+        Users' functions are not called: their atoms are NaN, unless in force and ``called`` before.
         """
         if not self._atoms:
             return values
@@ -52,15 +53,22 @@ class Matrix:
         alive = [atom for atom in self._atoms if status[atom.owner] != FALSE]
         complete(listed, [atom for atom in alive if not atom.opaque])
         for atom in alive if self.program.has_functions else ():
-            if atom.opaque:
+            if atom.opaque and not (called and status[atom.owner] == TRUE):
                 listed[atom.column] = nan
         return np.array(listed)
 
-    def merged(self, values: Floats, others: Floats, status: bytearray) -> Floats:
-        """Return ``others``, overwritten with ``values`` at the atoms that are in force."""
-        columns = [atom.column for atom in self.atoms_in_force(status)]
-        others[columns] = values[columns]
-        return others
+    def readied(self, values: Floats, selection: tuple[int, ...]) -> Floats:
+        """Give the columns that only unselected disjuncts define the values that those would."""
+        program, (row, column, value) = self.program, self.entries
+        rows, columns, _ = self.chain[0]
+        binding = self.in_force(program.status_of(selection)) & ~self.is_cost
+        idle = (program.plain & (sums(columns, binding[rows], program.width) == 0))[column]
+        alone = idle & ((sums(row, idle, self.height) == 1) & (self.lower == self.upper))[row]
+        for _ in range(3 * bool(self._atoms and alone.any())):
+            values = self.completed(values, program.status_of(()))
+            misses = np.nan_to_num(self.lower - self.entries.times(values, self.height))
+            values[column[alone]] += misses[row[alone]] / value[alone]
+        return values
 
     def excess(self, values: Floats, least: float = 1.0) -> Floats:
         """Return how far each row is from holding, relative to its size; infinite if undefined.

@@ -8,6 +8,8 @@ from disyunta.model.code.arithmetic import Floats, Indices, Mask
 from disyunta.solver.program.program import ALWAYS, Atom
 from disyunta.solver.program.sparse import Entries
 
+WIDE = 1e6
+"""The largest M. With a larger one, a binary that is whole within a tolerance decides little."""
 SOLVER_GAP = 1e-7
 """The relative gap at which a backend calls its point optimal."""
 
@@ -42,7 +44,6 @@ class Settings(NamedTuple):
     start: Floats | None = None
     strict: bool = False
     presolve: bool = True
-    most_nodes: int | None = None
     gap: float = SOLVER_GAP
     first_point: bool = False
     """Whether to end at the first feasible point."""

@@ -171,6 +171,10 @@ class Program:
             sum([len(row.terms) for row in self.rows]) + len(self.atoms) + len(self.disjunction_of)
         )
 
+    @property
+    def choices(self) -> int:
+        return len(self.spans) + len(self.integers)
+
     @cached_property
     def disjunction_of(self) -> list[int]:
         return [d for d, span in enumerate(self.spans) for _ in span]

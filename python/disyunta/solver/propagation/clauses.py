@@ -114,9 +114,7 @@ class Clauses:
         )
         rows = [LinearRow(tuple((k, 1.0) for k in span), 1, 1, ALWAYS) for span in self.spans]
         highs.add_rows(solver, rows + [as_row(clause) for clause in self.all])
-        _, interrupted = highs.run_integer(solver, range(self.count), budget.seconds_left)
-        if interrupted:
-            raise KeyboardInterrupt
+        highs.run_integer(solver, np.arange(self.count), budget.seconds_left)
         budget.spend(5000 + 20 * len(self.all))
         values = highs.point(solver)
         if values is None:

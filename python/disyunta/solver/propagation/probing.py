@@ -4,11 +4,12 @@ That gives the box in which a disjunct's atoms live, and the least that a disjun
 it is still open: without that, leaving a choice open would look free.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection
 from math import inf
 from typing import NamedTuple
 
 from disyunta.solver.program import estimators
+from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.program import ALWAYS, FALSE, LinearRow, Program
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
@@ -22,9 +23,10 @@ class Presolved(NamedTuple):
     curvature: dict[int, int]
 
 
-def probe(program: Program, propagator: Propagator, root: Domain) -> Presolved | None:
+def probe(matrix: Matrix, propagator: Propagator, root: Domain) -> Presolved | None:
     """Return what is learnt, or None if it leaves some disjunction with no disjunct."""
-    pushes = _pushes(program)
+    program, limited = matrix.program, (matrix.entries, matrix.lower, matrix.upper)
+    pushes = estimators.pushes(*limited, program.prices, program.atoms.values())
     found: list[LinearRow | None] = []
     curvature: dict[int, int] = {}
     limits: list[tuple[int, float]] = []
@@ -51,31 +53,16 @@ def probe(program: Program, propagator: Propagator, root: Domain) -> Presolved |
                 study_atoms(k, box)
             else:
                 impossible.append(2 * k + 1)
-        if boxes:
-            limits.extend(_common_limits(program, boxes))
+        limits += common_limits(boxes.values(), set().union(*map(program.columns_of, span)))
     tightened = propagator.narrow(root, impossible, limits)
     return tightened and Presolved(tightened, [row for row in found if row], curvature)
-
-
-def _pushes(program: Program) -> dict[int, set[int]]:
-    """Return, for each atom, 1 if something pushes it down and -1 if something pushes it up."""
-    pushes: dict[int, set[int]] = {column: set() for column in program.atoms}
-    for row in (*program.rows, LinearRow(program.objective.terms, -inf, 0.0, ALWAYS)):
-        for column, a in row.terms:
-            if column in pushes:
-                sign = 1 if a > 0 else -1
-                pushes[column].update([sign] * (row.upper < inf) + [-sign] * (row.lower > -inf))
-    for atom in program.atoms.values():
-        for column in {j for arg in atom.args for j, _ in arg.terms} & pushes.keys():
-            pushes[column] = {1, -1}
-    return pushes
 
 
 def _is_priced(program: Program, k: int) -> bool:
     return any(program.prices[j] for row in program.rows_of[k] for j, _ in row.terms)
 
 
-def _common_limits(program: Program, boxes: dict[int, Domain]) -> Iterator[tuple[int, float]]:
-    for column in sorted(set().union(*(program.columns_of(k) for k in boxes))):
-        for side in (2 * column, 2 * column + 1):
-            yield side, min(box.low[side] for box in boxes.values())
+def common_limits(boxes: Collection[Domain], columns: set[int]) -> list[tuple[int, float]]:
+    """Return the limits of ``columns`` that hold in each of the boxes."""
+    sides = (2 * j + end for j in sorted(columns) for end in (0, 1))
+    return [(side, min((box.low[side] for box in boxes), default=inf)) for side in sides]

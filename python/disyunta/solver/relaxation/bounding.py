@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from disyunta.model.code.arithmetic import Floats
-from disyunta.solver.program.program import TOLERANCE
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.relaxation.lp import Relaxation
@@ -40,18 +39,7 @@ class Bounder:
             if min(least) > -1e14:
                 self.budget.count()
                 return Node(node.domain, self.program.objective.at(least), np.array(least), True)
-        if node.solved and self._still_holds(node):
-            return node
         return self.solve(node, cutoff, 2, 1e-3)
-
-    def _still_holds(self, node: Node) -> bool:
-        matrix, values = self.matrix, node.values
-        lower, upper = node.domain.bounds()
-        outside = (values < lower - TOLERANCE) | (values > upper + TOLERANCE)
-        if outside[matrix.program.plain].any():
-            return False
-        self.budget.spend(40 + matrix.height // 20)
-        return bool(matrix.excess(values)[matrix.in_force(node.domain.status)].max() <= TOLERANCE)
 
     def solve(self, node: Node, cutoff: float, rounds: int, tolerance: float) -> Node | None:
         """Solve the relaxation, with up to ``rounds`` LPs as tangents are added."""
@@ -67,6 +55,4 @@ class Bounder:
             true = matrix.completed(values, domain.status)
             self.budget.spend(2 * atoms)
             if not (atoms and rounds and relaxation.cut_off(values, true, domain, tolerance)):
-                # The atoms in force keep the LP's values, so that children can inherit the point.
-                values = matrix.merged(values, true, domain.status)
-                return Node(domain, max(bound, node.bound), values, True, node.guide)
+                return Node(domain, max(bound, node.bound), true, True, node.guide)

@@ -4,7 +4,6 @@ A disjunct's rows are switched on and off by their limits, so the rows of open d
 simply absent. Atoms are held by tangents, which are pooled as the search finds them.
 """
 
-from itertools import compress
 from math import inf
 
 import numpy as np
@@ -43,63 +42,35 @@ class Relaxation:
             dual_simplex_cost_perturbation_multiplier=0.0,
             simplex_iteration_limit=2000 + 20 * (program.width + len(program.rows)),
         )
-        # The pool of all rows. HiGHS holds only those that were wanted lately, some switched off.
         self._rows: list[LinearRow] = []
-        self._owner = np.empty(0, dtype=np.int64)
-        self._last_used = np.empty(0, dtype=np.int64)
-        self._useful = np.empty(0, dtype=bool)
-        self._held = np.empty(0, dtype=np.int64)
-        self._on = np.empty(0, dtype=bool)
-        self._solves = 0
+        self._owner, self._on = np.empty(0, dtype=np.int64), np.empty(0, dtype=bool)
         self._add([row for row in program.rows if len(row.terms) > 1 and highs.is_tame(row)])
         self._add(presolved.cuts)
         self._permanent = len(self._rows)
-        self._room = 40 + 2 * len(program.atoms)
 
     def _add(self, rows: list[LinearRow]) -> None:
-        if rows:
+        if rows and highs.add_rows(self._solver, rows):
             self._rows += rows
-            self._owner = np.concatenate([self._owner, [row.owner for row in rows]])
-            self._last_used = np.concatenate([self._last_used, [self._solves] * len(rows)])
-            self._useful = np.concatenate([self._useful, [True] * len(rows)])
+            self._owner = np.append(self._owner, [row.owner for row in rows])
+            self._on = np.append(self._on, [True] * len(rows))
 
-    def focus(self, domain: Domain) -> None:
-        """Shed what the completions of ``domain`` will not need, and tangents that lie idle."""
-        status = np.frombuffer(domain.status, dtype=np.uint8)
-        cuts = np.flatnonzero(self._useful[self._permanent :]) + self._permanent
-        if len(cuts) > self._room:
-            oldest = np.argsort(self._last_used[cuts], kind="stable")
-            self._useful[cuts[oldest[: len(cuts) - 3 * self._room // 4]]] = False
-        # Only rows that are already off go, since deleting a binding one would lose the basis.
-        gone = ~self._on & ~(self._useful & (status[self._owner] == TRUE))[self._held]
-        if gone.sum() > 10:
-            self._solver.deleteRows(int(gone.sum()), np.flatnonzero(gone))
-            self._held, self._on = self._held[~gone], self._on[~gone]
-            kept = self._useful.copy()
-            kept[: self._permanent] = kept[self._held] = True
-            self._held = (np.cumsum(kept) - 1)[self._held]
-            self._rows = list(compress(self._rows, kept.tolist()))
-            self._owner, self._last_used = self._owner[kept], self._last_used[kept]
-            self._useful = self._useful[kept]
+    def shed(self) -> None:
+        """Drop the oldest tangents, if there are many."""
+        old = np.arange(self._permanent, len(self._rows) - 40 - 2 * len(self.program.atoms))
+        if len(old):
+            self._solver.deleteRows(len(old), old)
+            del self._rows[old[0] : old[-1] + 1]
+            self._owner, self._on = np.delete(self._owner, old), np.delete(self._on, old)
 
     def _switch(self, domain: Domain) -> None:
-        solver = self._solver
         lower, upper = domain.bounds()
         moved = np.flatnonzero((lower != self._lower) | (upper != self._upper))
-        solver.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
-        self._lower, self._upper = lower, upper
-        wanted = self._useful & (np.frombuffer(domain.status, dtype=np.uint8)[self._owner] == TRUE)
-        on = wanted[self._held]
-        for place in np.flatnonzero(on != self._on).tolist():
-            row = self._rows[self._held[place]]
-            solver.changeRowBounds(place, *((row.lower, row.upper) if on[place] else (-inf, inf)))
-        self._on = on
-        wanted[self._held] = False
-        new = np.flatnonzero(wanted)
-        if len(new) and highs.add_rows(solver, [self._rows[i] for i in new.tolist()]):
-            self._held = np.concatenate([self._held, new])
-            self._on = np.concatenate([on, wanted[new]])
-        self.budget.spend(60 + 3 * len(new))
+        self._solver.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
+        on = np.frombuffer(domain.status, dtype=np.uint8)[self._owner] == TRUE
+        for i in np.flatnonzero(on != self._on).tolist():
+            self._solver.changeRowBounds(i, *(self._rows[i][1:3] if on[i] else (-inf, inf)))
+        self._lower, self._upper, self._on = lower, upper, on
+        self.budget.spend(60)
 
     def solve(self, domain: Domain) -> tuple[float, Floats | None]:
         """Return the bound and its point: infinity if infeasible, minus infinity if unknown."""
@@ -109,27 +80,22 @@ class Relaxation:
         for tolerance in _TOLERANCES:
             solver.setOptionValue("primal_feasibility_tolerance", tolerance)
             status = highs.run(solver, self.budget.seconds_left)
-            self.budget.spend(highs.work(solver, len(self._held) + self.program.width))
+            self.budget.spend(highs.work(solver, len(self._rows) + self.program.width))
             if status != highs.UNKNOWN:
                 break
-        self._solves += 1
         if status == highs.INFEASIBLE:
             return inf, None
         if status != highs.OPTIMAL:
             solver.clearSolver()
             return -inf, None
-        solution = solver.getSolution()
-        if len(self._rows) > self._permanent:
-            self._last_used[self._held[np.flatnonzero(solution.row_dual)]] = self._solves
         bound = solver.getObjectiveValue() / self._scale + self.program.objective.constant
-        return bound, np.array(solution.col_value)
+        return bound, np.array(solver.getSolution().col_value)
 
     def root_bound(self) -> float:
         """Return a bound on every solution, from the duals, so that no tolerance can spoil it."""
-        self.focus(self.root)
         if not len(self._rows) or self.solve(self.root)[1] is None:
             return -inf
-        rows = [self._rows[i] for i in self._held.tolist()]
+        rows = self._rows
         duals = np.array(self._solver.getSolution().row_dual) * self._on / self._scale
         limits = np.where(duals > 0, [row.lower for row in rows], [row.upper for row in rows])
         duals[~np.isfinite(limits)] = 0.0

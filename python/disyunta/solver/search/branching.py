@@ -14,6 +14,7 @@ from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.rng import Rng
 
 _NOISE = 0.5
+_COST_WEIGHT = 0.03  # beside a distance: a broken row matters more than a cost that is left out
 
 
 class Decision(NamedTuple):
@@ -31,47 +32,28 @@ def fixing(column: int, value: float) -> list[tuple[int, float]]:
     return [(2 * column, value), (2 * column + 1, -value)]
 
 
-class Split(NamedTuple):
-    """Decisions that between them cover a node, likeliest first, and their disjunction if any."""
-
-    decisions: list[Decision]
-    disjunction: int | None = None
-
-
 class Brancher:
-    """Picks the most violated disjunction, leaning to those that have lately caused conflicts."""
+    """Picks about the most violated disjunction."""
 
     def __init__(self, matrix: Matrix, in_logic: Mask, budget: Budget, rng: Rng) -> None:
         self.program = program = matrix.program
         self.distances, self.budget, self.rng = matrix.distances, budget, rng
-        self._trouble = np.ones(len(program.spans))
         self._must_decide = in_logic.copy()
         self._must_decide[list(program.cost_columns)] = True
         given = {j for atom in program.atoms.values() if atom.opaque for j in atom.support}
         self._given_integers = [j for j in program.integers if j in given]
-        self._cost_weight = 1.0
-
-    def begin(self) -> None:
-        """Prepare for a dive. Cost and distance have no common unit, so their ratio is drawn."""
-        if self.program.cost_columns:
-            self._cost_weight = 10 ** self.rng.uniform(-3, 0)
-        self._trouble += 0.1 * (1 - self._trouble)
-
-    def blame(self, disjunction: int, share: float) -> None:
-        """Note that a choice used up a share of the room under the cut-off; 1 for a conflict."""
-        self._trouble[disjunction] += share
 
     def examine(
         self, domain: Domain, values: Floats, near: Floats, integrality: float
-    ) -> Split | tuple[int, ...]:
-        """Return a split if something must be decided, or else the selection at the point.
+    ) -> list[Decision] | tuple[int, ...]:
+        """Return decisions that cover the node, likeliest first; or else the point's selection.
 
         An integer may be ``integrality`` away from a whole value.
         """
         if not self.program.spans:
             return self._by_integer(domain, values, near, integrality) or ()
         distances = self.distances
-        gaps = distances.at(values, self._cost_weight)
+        gaps = distances.at(values, _COST_WEIGHT)
         status = np.frombuffer(domain.status, dtype=np.uint8)[: len(gaps)]
         gaps[status == FALSE] = inf
         gaps[status == TRUE] = -inf
@@ -81,7 +63,7 @@ class Brancher:
         waiting = np.flatnonzero((least <= 0) & (least > -inf) & self._must_decide)
         if len(violated):
             noise = 1 + _NOISE * self.rng.arrays.random(len(violated))
-            d = int(violated[(least[violated] * self._trouble[violated] * noise).argmax()])
+            d = int(violated[(least[violated] * noise).argmax()])
         elif split := self._by_integer(domain, values, near, integrality):
             return split
         elif len(waiting):
@@ -92,11 +74,11 @@ class Brancher:
         alive.sort(
             key=lambda k: (max(float(gaps[k]), 0.0) + 1e-9) * (1 + _NOISE * self.rng.random())
         )
-        return Split([Decision((2 * k,)) for k in alive], d)
+        return [Decision((2 * k,)) for k in alive]
 
     def _by_integer(
         self, domain: Domain, values: Floats, near: Floats, integrality: float
-    ) -> Split | None:
+    ) -> list[Decision] | None:
         program = self.program
         for column in self._given_integers:
             least, most = domain.low[2 * column], -domain.low[2 * column + 1]
@@ -105,7 +87,7 @@ class Brancher:
                 below, above = program.beside(column, value)
                 rest = [[(2 * column + 1, -below)], [(2 * column, above)]]
                 self.rng.shuffle(rest)
-                return Split([Decision(limits=each) for each in (fixing(column, value), *rest)])
+                return [Decision(limits=each) for each in (fixing(column, value), *rest)]
         if not program.integers or integrality == inf:
             return None
         values = np.clip(values, *domain.bounds())
@@ -120,4 +102,4 @@ class Brancher:
         limits = [(2 * column + 1, -below), (2 * column, above)]
         if above - value < value - below:
             limits.reverse()
-        return Split([Decision(limits=(each,)) for each in limits])
+        return [Decision(limits=(each,)) for each in limits]

@@ -108,3 +108,12 @@ def valid_selection(model: Model, propagator: Propagator, prices: Floats) -> tup
         refuse_contradiction(model, program, budget)
     assert found is not None
     return found
+
+
+def widest_selection(model: Model, propagator: Propagator, matrix: Matrix) -> tuple[int, ...]:
+    """Return a valid selection that forces few columns to a bound, as a closed plant does many."""
+    program, (row, column, value) = matrix.program, matrix.entries
+    ends = value * np.array([program.lower, program.upper])[:, column]
+    forcing = sums(row, ends.min(axis=0), matrix.height) >= matrix.upper
+    shut = sums(matrix.owner[row] + 1, forcing[row], len(program.rows_of))[1:]
+    return valid_selection(model, propagator, shut)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from disyunta.solver import tuning
-from disyunta.solver.backends import tasks
 from disyunta.solver.exact.reformulation import NoForm
 from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.propagation.propagator import Propagator
@@ -39,12 +38,6 @@ class Delegate:
         """Return the weight of a heuristic: less while it finds nothing, and 0 if none is left."""
         dry = (self.work - self._paid_at) / (drought + 100 * self.program.size)
         return 0.0 if self.pool.idle else max(most / (1 + dry**2), tuning.ASIDE)
-
-    def is_installed(self, solver: str) -> bool:
-        """Whether a solver of the extra is there. If not, the user is told that it would help."""
-        if not tasks.has(solver) and self.program.size > tuning.SMALL:
-            self.incumbent.missing.append(solver)
-        return tasks.has(solver)
 
     @property
     def weight(self) -> float:

@@ -4,22 +4,23 @@ It solves the problem without the open disjunctions, decides one that the point 
 on, backing up on a conflict. Disjunctions that the point happens to satisfy are never decided.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from disyunta.model.code.arithmetic import Floats
-from disyunta.solver.local.local_solver import DENSE_LIMIT, LocalSolver
+from disyunta.solver import tuning
+from disyunta.solver.local.local_solver import LocalSolver
 from disyunta.solver.program.program import TOLERANCE, Solution
 from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.relaxation.bounding import Bounder, Node
 from disyunta.solver.relaxation.lp import Relaxation
-from disyunta.solver.search.branching import Brancher, Decision, Split, fixing
+from disyunta.solver.search.branching import Brancher, Decision, fixing
+from disyunta.solver.workers.pool import finish
 
-_MAX_COMPARED = 4
 _NARROW_GAP = 1e-5  # what a few rounds of tangents may leave of a convex problem's gap
 
 
@@ -36,19 +37,8 @@ class Task(NamedTuple):
     start: Floats | None = None
 
 
-class _Branch(NamedTuple):
-    """A child that has not been looked at yet, and the disjunction to blame if it fails."""
-
-    parent: Node
-    decision: Decision
-    disjunction: int | None
-
-    @property
-    def bound(self) -> float:
-        return self.parent.bound
-
-
-_Children = Sequence[Node | _Branch]
+_Branch = tuple[Node, Decision]
+"""A child that has not been looked at yet."""
 
 
 class Outcome(NamedTuple):
@@ -66,7 +56,7 @@ class Diver:
         self.propagator, self.relaxation, self.local = propagator, relaxation, local
         self.program, self.budget, self.rng = local.program, local.budget, local.rng
         self.brancher = Brancher(local.matrix, propagator.clauses.in_logic, self.budget, self.rng)
-        self.large = bool(self.program.plain.sum() > DENSE_LIMIT)
+        self.large = bool(self.program.plain.sum() > tuning.DENSE)
         self.nonconvex = False
         """Whether a local solve has left a gap to the LP's bound, as nonconvexity does."""
         self.swept = False
@@ -78,20 +68,13 @@ class Diver:
     def effort(self) -> float:
         """The work of an ordinary dive."""
         size = len(self.program.rows) + self.program.width
-        return 8_000 + 10 * size + 3 * self.local.work.mean
+        return 8_000 + 10 * size + 3 * self.local.usual_work
 
     def dive(self, task: Task) -> Outcome:
-        steps = self.dive_in_steps(task)
-        while True:
-            try:
-                next(steps)
-            except StopIteration as end:
-                outcome: Outcome = end.value
-                return outcome
+        return finish(self.dive_in_steps(task))
 
     def dive_in_steps(self, task: Task) -> Generator[None, None, Outcome]:
         """Dive, and yield after each node, so that a long dive can share the time with others."""
-        self.brancher.begin()
         outcome = yield from _Dive(self, task).run()
         bar = self.program.better_than(self.local.incumbent.best)
         if not any(task.decision) and outcome.finished and task.cutoff >= bar:
@@ -116,7 +99,6 @@ class _Dive:
         # A weak relaxation knows little of the integers, so then local solves mostly round them.
         by_nlp = program.atoms and not diver.large and random() < (0.8 if diver.nonconvex else 0.3)
         self.integrality = inf if by_nlp else TOLERANCE
-        self.compares = not program.monotone or bool(program.cost_columns) or random() < 0.4
         self.near = next(
             each for each in (task.start, task.near, self.program.default_point) if each is not None
         )
@@ -127,21 +109,13 @@ class _Dive:
 
     def run(self) -> Generator[None, None, Outcome]:
         task, began = self.task, self.budget.work
-        stack: list[Node | _Branch] = []
-        if domain := self.propagator.narrow(self.relaxation.root, *task.decision, task.cutoff):
-            if not self.program.monotone:
-                self.relaxation.focus(domain)
-            if root := self.bounder.update(
-                Node(domain, -inf, self.near, False, task.start), self.cutoff
-            ):
-                stack.append(root)
+        stack = [(Node(self.relaxation.root, -inf, self.near, False, task.start), task.decision)]
+        self.relaxation.shed()
         # The first descent may run over, or a large problem would never reach a leaf.
         allowance = 5
-        choices = len(self.program.spans) + len(self.program.integers)
-        free_steps = choices if task.cutoff == inf else 0
+        free_steps = self.program.choices if task.cutoff == inf else 0
         while stack and (free_steps > 0 or self.budget.work < began + allowance * task.work):
-            entry = stack.pop()
-            node = self._visit(entry) if isinstance(entry, _Branch) else entry
+            node = self._visit(*stack.pop())
             children = self._expand(node) if node and node.bound <= self.cutoff else []
             stack += reversed(children)
             free_steps -= 1
@@ -150,27 +124,19 @@ class _Dive:
             paused = self.budget.work
             yield
             began += self.budget.work - paused
-        return Outcome(self.best, all(each.bound > self.cutoff for each in stack), self.exact)
+        return Outcome(self.best, all(each.bound > self.cutoff for each, _ in stack), self.exact)
 
-    def _visit(self, branch: _Branch) -> Node | None:
-        parent = branch.parent
+    def _visit(self, parent: Node, decision: Decision) -> Node | None:
         if parent.bound > self.cutoff:
             return None
-        domain = self.propagator.narrow(parent.domain, *branch.decision, self.cutoff)
-        node = domain and self.bounder.update(parent._replace(domain=domain), self.cutoff)
-        if branch.disjunction is not None:
-            if node is None:
-                self.brancher.blame(branch.disjunction, 1.0)
-            elif -inf < parent.bound < node.bound < self.cutoff:
-                share = (node.bound - parent.bound) / (self.cutoff - parent.bound)
-                self.brancher.blame(branch.disjunction, share)
-        return node
+        domain = self.propagator.narrow(parent.domain, *decision, self.cutoff)
+        return domain and self.bounder.update(parent._replace(domain=domain), self.cutoff)
 
-    def _expand(self, node: Node, tightened: bool = False) -> _Children:
+    def _expand(self, node: Node, tightened: bool = False) -> list[_Branch]:
         """Return the children of a node, most promising first."""
         found = self.brancher.examine(node.domain, node.values, self.near, self.integrality)
-        if isinstance(found, Split):
-            return self._compare(node, found)
+        if isinstance(found, list):
+            return [(node, decision) for decision in found]
         if not node.solved:
             return self._refine(node, found)
         point = self.matrix.completed(self.program.rounded(node.values), node.domain.status)
@@ -183,29 +149,15 @@ class _Dive:
         tighter = self.bounder.solve(node, self.cutoff, *((25, 1e-8) if large else (3, 1e-5)))
         return self._expand(tighter, True) if tighter else []
 
-    def _compare(self, node: Node, split: Split) -> _Children:
-        """Look at the first few children, and order them by their bounds."""
-        branches = [_Branch(node, each, split.disjunction) for each in split.decisions]
-        blind = not node.solved or (split.disjunction is None and self.program.has_functions)
-        if blind or not self.compares:
-            return branches
-        seen: list[Node] = []
-        for _ in range(min(len(branches), _MAX_COMPARED)):
-            if child := self._visit(branches.pop(0)):
-                seen.append(child)
-                if child.bound <= node.bound + 1e-9 * abs(child.bound):
-                    break
-        return [*sorted(seen, key=lambda child: child.bound), *branches]
-
-    def _refine(self, node: Node, selection: tuple[int, ...]) -> _Children:
+    def _refine(self, node: Node, selection: tuple[int, ...]) -> list[_Branch]:
         """Solve the true, nonlinear, problem of a node that the relaxation cannot split."""
         domain, matrix = node.domain, self.matrix
         values = self._local_minimum(node, selection)
         if values is not None and matrix.objective(values, domain.status) <= self.cutoff:
-            values = matrix.merged(values, matrix.completed(values, domain.status), domain.status)
+            values = matrix.completed(values, domain.status, called=True)
             found = self.brancher.examine(domain, values, self.near, 1e-6)
-            if isinstance(found, Split):
-                return self._compare(Node(domain, node.bound, values, False, values), found)
+            if isinstance(found, list):
+                return [(Node(domain, node.bound, values, False, values), each) for each in found]
             self._take_rounded(domain, values, found)
         if self.exact and node.bound <= self.cutoff:
             # With the tangents at a convex problem's minimum, the LP has nothing better to offer.
@@ -218,13 +170,9 @@ class _Dive:
 
     def _local_minimum(self, node: Node, selection: tuple[int, ...]) -> Floats | None:
         domain, start, nonconvex = node.domain, node.guide, self.diver.nonconvex
-        if nonconvex and (start is None or start is not self.task.start):
-            enough, values = self.local.recall(domain)
-            if enough:
-                return values
         if start is None:
             start = self.local.start(domain, node.values, self.near, nonconvex)
-        values = self.local.solve(domain, start, selection, self.cutoff if nonconvex else inf)
+        values = self.local.solve(domain, start, selection)
         if values is not None and self.program.atoms:
             self.relaxation.touch(values, domain)
         return values
@@ -234,7 +182,7 @@ class _Dive:
         if (np.abs(rounded - values) > 1e-12).any():
             limits = [each for j in self.program.integers for each in fixing(j, rounded[j].item())]
             fixed = self.propagator.narrow(domain, [2 * k for k in selection], limits)
-            found = fixed and self.local.solve(fixed, rounded, selection, inf)
+            found = fixed and self.local.solve(fixed, rounded, selection)
             if found is None:
                 return
             rounded = found

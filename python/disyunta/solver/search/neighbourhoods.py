@@ -1,7 +1,7 @@
 """Which choices of a solution to reconsider together.
 
 A *gene* is a disjunction or, numbered after those, an integer that no disjunction dictates. Each
-way of picking returns about ``size`` genes, as a rule beginning with ``first``.
+way of picking returns about ``size`` genes, beginning with ``first``.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,7 +18,7 @@ from disyunta.solver.propagation.domain import Domain
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.search.branching import Decision, fixing
 
-Picker = Callable[[Solution, int, int], list[int]]
+Picker = Callable[[int, int], list[int]]
 
 
 class Neighbourhoods:
@@ -26,11 +26,8 @@ class Neighbourhoods:
 
     def __init__(self, propagator: Propagator, local: LocalSolver, root: Domain) -> None:
         self.clauses, self.root, self.rng = propagator.clauses, root, local.rng
-        self.matrix, self.budget, self.program = (
-            local.matrix,
-            local.budget,
-            (program := local.program),
-        )
+        self.matrix, self.budget = local.matrix, local.budget
+        self.program = program = local.program
         self.disjunctions = len(program.spans)
         dictated = set().union(*map(self._dictated_by, program.spans))
         self.integers = [
@@ -48,9 +45,6 @@ class Neighbourhoods:
         for gene in self.genes:
             for column in self.columns[gene]:
                 self.genes_at[column].append(gene)
-        self.pickers: list[Picker] = [self.linked, self.at_random]
-        if any(len(genes) > 1 for genes in self.genes_at):
-            self.pickers += [self.sharing_columns, self.near_in_value]
         self._studied: Solution | None = None
         self._binding = self.genes
         self._gaps = np.empty(0)
@@ -81,41 +75,13 @@ class Neighbourhoods:
     def some(self, solution: Solution, pick: Picker, size: float) -> list[int]:
         """Return about ``size`` genes, around one that holds the objective back."""
         self.study(solution)
-        return pick(solution, self.rng.choice(self._binding), min(round(size), len(self.genes)))
+        return pick(self.rng.choice(self._binding), min(round(size), len(self.genes)))
 
-    def at_random(self, solution: Solution, first: int, size: int) -> list[int]:
+    def at_random(self, first: int, size: int) -> list[int]:
         binding = self.rng.sample(self._binding, min(size, len(self._binding)))
         return _first(size, [first, *binding, *self.rng.sample(self.genes, size)])
 
-    def sharing_columns(self, solution: Solution, first: int, size: int) -> list[int]:
-        """All the genes of a few columns: those of some rectangles, say, or of some tasks."""
-        found = {first: None}
-        gene = first
-        for _ in range(size):
-            if self.columns[gene]:
-                found.update(dict.fromkeys(self.genes_at[self.rng.choice(self.columns[gene])]))
-            if len(found) >= size:
-                break
-            gene = self.rng.choice(self._binding)
-        return list(found)
-
-    def near_in_value(self, solution: Solution, first: int, size: int) -> list[int]:
-        """The genes whose columns are all near a value of ``first``: a window in time or space."""
-        columns, starts = self._flat_columns
-        if not self.columns[first]:
-            return self.at_random(solution, first, size)
-        centre = solution.values[self.rng.choice(self.columns[first])]
-        reach = np.maximum.reduceat(np.abs(solution.values[columns] - centre), starts)
-        order = np.argsort(reach * (1 + 0.3 * self.rng.arrays.random(len(reach))), kind="stable")
-        return _first(size, [first, *(self.genes[i] for i in order[:size].tolist())])
-
-    @cached_property
-    def _flat_columns(self) -> tuple[np.ndarray, np.ndarray]:
-        plain = self.program.plain
-        lists = [[j for j in self.columns[gene] if plain[j]] or [0] for gene in self.genes]
-        return np.concatenate(lists), np.cumsum([0, *map(len, lists[:-1])])
-
-    def linked(self, solution: Solution, first: int, size: int) -> list[int]:
+    def linked(self, first: int, size: int) -> list[int]:
         """The genes nearest to ``first`` through columns, rows and logic."""
         self.budget.spend(100 + len(self._links.row) // 8)
         genes = nearest_first(self._links, np.array([first, *self.genes]), 1, self.rng.arrays)

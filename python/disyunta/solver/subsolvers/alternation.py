@@ -24,6 +24,7 @@ class Alternation(Delegate):
     """It needs no relaxation, so it also serves where that would be weak, or too slow."""
 
     name = "choosing and solving by turns"
+    descents = 0
 
     @cached_property
     def _chooser(self) -> Chooser:
@@ -40,21 +41,22 @@ class Alternation(Delegate):
             convex = all(atom.operation.curvature([ops.EVERYTHING]) == ops.CONVEX for atom in atoms)
             quick = convex and program.size < tuning.HUGE
             return quick and 2 * self._chooser.followers.sum() >= choices
-        return choices < tuning.COUNTLESS_CHOICES
+        return choices < tuning.COUNTLESS_CHOICES or not program.integers
 
     def is_due(self) -> bool:
         return self._suits
 
     def share(self) -> float:
-        return self.fading(
-            tuning.LEADING if self.program.atoms else tuning.LEADING / 3, tuning.TURN
-        )
+        if len(self.program.spans) >= tuning.COUNTLESS_CHOICES:
+            return self.fading(tuning.ALONE**2 if not self.descents else tuning.KEEN)
+        return self.fading(tuning.KEEN, tuning.TURN)
 
     def turns(self) -> Iterator[None]:
         rng, best = self.local.rng, self.incumbent.solution
         start = best.values if best else self.local.guess
         while True:
             yield from self.descend(start)
+            self.descents += 1
             start, share = anywhere(self.program, rng), rng.choice([0.0, 0.7, 0.9])
             if best := self.incumbent.solution:
                 start = np.where(rng.arrays.random(len(start)) < share, best.values, start)
@@ -68,11 +70,11 @@ class Alternation(Delegate):
             prices = self._chooser.prices(point)
             self.budget.spend(300 + 2 * program.size)
             crossing = [k for k in selection or () if program.rows_of[k]]
-            prices[crossing] += 1e-12 * rng.arrays.random(len(crossing))
-            before, selection = (
-                selection,
-                valid_selection(self.incumbent.model, self.propagator, prices),
-            )
+            urge = 1.0 if program.atoms or not crossing else local.linear.pressure[crossing]
+            urge = urge * (1 + rng.arrays.random(len(crossing)))
+            prices[crossing] += 1e-12 * (urge / (urge.max(initial=0) + 1e-300) - 1e-6)
+            before = selection
+            selection = valid_selection(self.incumbent.model, self.propagator, prices)
             if selection == before:
                 break
             point, chosen = completed(local.matrix, point, selection)

@@ -21,32 +21,33 @@ class BranchAndBound(Delegate):
 
     def is_due(self) -> bool:
         program = self.program
+        if program.atoms:  # SCIP's root can take seconds, in which the heuristics would find more
+            start = min(max(3000 * program.size, tuning.HEAD_START), tuning.LATE_START / 2)
+            late = program.size > tuning.MEDIUM and self.incumbent.solution is None
+            return self.pool.idle or self.budget.work > (tuning.LATE_START if late else start)
         cases = sum(math.log2(len(each)) for each in (*program.spans[:6], *program.listed.values()))
         few = len(program.spans) < 6 and cases <= math.log2(tuning.FEW_CASES)
-        if program.atoms:  # where SCIP is slow to find a point, the decomposition goes first
-            late = program.size > tuning.MEDIUM and self.incumbent.solution is None
-            start = tuning.LATE_START if late else tuning.HEAD_START
-        else:
-            start = (
-                -1
-                if few or (program.size > tuning.LARGE and not program.monotone)
-                else tuning.HEAD_START
-            )
-        return self.pool.idle or self.budget.work > start
+        large = program.size > tuning.LARGE and not program.monotone
+        return few or large or self.pool.idle or self.budget.work > tuning.HEAD_START
 
     def share(self) -> float:
         program, gap = self.program, self.incumbent.gap
-        unsolved = self.incumbent.solution is None
-        hopeless = not unsolved and gap > tuning.WIDE_GAP and self.work > tuning.QUICK_PROOF / 3
-        if program.atoms:  # SCIP's points come later than those of the heuristics
-            near = 2.0 if program.size > tuning.LARGE else tuning.LEADING
-            return near if gap < tuning.NEAR_GAP else tuning.ASIDE if hopeless else 1.0
-        on_trial = self.work < (tuning.QUICK_PROOF if hopeless else tuning.FAIR_TRIAL)
-        return tuning.LEADING if on_trial or unsolved or gap < tuning.NEAR_GAP else 2.0
+        if gap < tuning.SMALL_GAP and self.work < tuning.LONG_TRIAL:
+            return tuning.ALONE
+        if not program.atoms:
+            trial = tuning.FAIR_TRIAL if gap < tuning.WIDE_GAP else tuning.QUICK_PROOF / 2
+            on_trial = self.work < (tuning.LONG_TRIAL if gap < tuning.NEAR_GAP else trial)
+            return tuning.LEADING if on_trial or not self.incumbent.solution else tuning.KEEN / 3
+        if program.size > tuning.LARGE:  # SCIP's points come later than those of the heuristics
+            return tuning.KEEN / 2 if gap < tuning.NEAR_GAP else tuning.ASIDE
+        if gap < tuning.NEAR_GAP:
+            return tuning.LEADING
+        hopeless = tuning.WIDE_GAP < gap < math.inf and self.work > tuning.QUICK_PROOF / 3
+        return tuning.ASIDE if hopeless else tuning.KEEN / 2
 
     def turns(self) -> Iterator[None]:
         incumbent, gap = self.incumbent, math.inf
-        if self.program.atoms and not self.is_installed("SCIP"):
+        if self.program.atoms and not self.local.has("SCIP"):
             return
         for _ in self._proof.steps():
             if incumbent.gap < min(0.8 * gap, tuning.NEAR_GAP):  # a proof is drawing near

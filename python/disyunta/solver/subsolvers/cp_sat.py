@@ -1,4 +1,4 @@
-"""CP-SAT on a linear problem that can be put in whole numbers; above all, on a schedule."""
+"""CP-SAT on a schedule or a packing, in whole numbers."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -15,13 +15,12 @@ from disyunta.solver.local.polishing import adopt, completed, polish
 from disyunta.solver.local.trading import Trade
 from disyunta.solver.program.program import ALWAYS, Solution
 from disyunta.solver.search.delegate import Delegate
-from disyunta.support.garbage import in_bulk
 
 _PATIENCE = 3.0  # it cannot be paused within a solve
 
 
 class CpSat(Delegate):
-    """It gets nearly all the work on a schedule, and little on anything else."""
+    """It gets nearly all the work on a large schedule, and on one whose length is the objective."""
 
     name = "CP-SAT"
     _share = tuning.ALONE  # the scheduler weighs a turn before it is taken
@@ -43,45 +42,42 @@ class CpSat(Delegate):
         count = len(set(np.array(program.disjunction_of)[owners].tolist()))
         return count if 4 * count >= len(program.spans) else 0
 
-    @cached_property
-    def _conversion(self) -> Conversion:
-        with in_bulk():
-            return Conversion(self.program, self.propagator.clauses)
-
     def is_due(self) -> bool:
         work, many = self.budget.work, tuning.MANY_ORDERINGS
         if work <= tuning.CP_SAT_START:
             return len(self.program.spans) >= many and self._orderings >= many
-        return self._orderings > 0 or work > tuning.FAIR_TRIAL + 100 * self.program.size
+        return self._orderings > 0
 
     def share(self) -> float:
-        return self._share if self.work < tuning.SCHEDULE_TRIAL else min(self._share, 30.0)
+        return self._share if self.work < tuning.LONG_TRIAL else min(self._share, 30.0)
 
     def turns(self) -> Iterator[None]:
-        conversion, budget, is_schedule = self._conversion, self.budget, self._orderings > 0
+        budget, large = self.budget, self._orderings >= tuning.MANY_ORDERINGS
         budget.spend(3 * self.program.size)
-        leads, has_machines = is_schedule and conversion.differences, bool(conversion.form.machines)
-        if not (conversion.exact or leads or has_machines) or not self.is_installed(self.name):
+        conversion = Conversion(self.program, self.propagator.clauses)
+        if not (conversion.differences or conversion.form.machines) or not self.local.has(
+            self.name
+        ):
             return
-        self._share = tuning.ALONE if leads else tuning.LEADING if has_machines else tuning.ASIDE
+        leads = large or (conversion.differences and len(conversion.form.objective) <= 2)
+        self._share = tuning.ALONE if leads else tuning.KEEN  # an LP bounds a sum better
         # One that takes turns on the search's own core, and one on each spare core.
-        places = [False] + [True] * self.pool.spare if leads else [is_schedule]
-        runs = [self._run(job, parallel) for job, parallel in enumerate(places)][::-1]
-        large = self._orderings >= tuning.MANY_ORDERINGS
+        places = [False] + [True] * self.pool.spare if leads else [True]
+        runs = [self._run(conversion, job, parallel) for job, parallel in enumerate(places)][::-1]
         end = budget.work + leads * max(500 * self.program.size, large * tuning.SCHEDULE_ALONE)
         while runs := [run for run in runs if next(run, True) is None]:
             if budget.work >= end:
                 yield
 
-    def _run(self, job: int, parallel: bool) -> Iterator[None]:
-        incumbent, conversion = self.incumbent, self._conversion
+    def _run(self, conversion: Conversion, job: int, parallel: bool) -> Iterator[None]:
+        incumbent = self.incumbent
 
         def hear(bound: tuple[int, bool]) -> None:
             if conversion.exact:
                 incumbent.claim((self, job), conversion.objective(bound[0]), finished=bound[1])
 
         trade = Trade(self.local, conversion, self.name, adopt if conversion.exact else _refit)
-        task = tasks.by_cp_sat, conversion.form, incumbent.seed + job, self._orderings > 0
+        task = tasks.by_cp_sat, conversion.form, incumbent.seed + job
         with closing(self.pool.runner(parallel=parallel)) as runner:
             yield from trade.run(runner, *task, hear=hear, patience=_PATIENCE)
 

@@ -24,7 +24,6 @@ from disyunta.solver.subsolvers.alternation import Alternation
 from disyunta.solver.subsolvers.sub_mip import SubMip
 from disyunta.solver.subsolvers.walks import Walks
 from disyunta.solver.workers.channel import Channel
-from disyunta.solver.workers.pool import Pool
 
 
 class OtherSeed(Delegate):
@@ -61,19 +60,19 @@ class OtherSeed(Delegate):
 def _search(channel: Channel, parcel: bytes, seed: int, near: Sequence[float]) -> None:
     model, seconds = pickle.loads(parcel), channel.seconds_left
     budget = Budget(model, Limits(perf_counter(), seconds if seconds < inf else None))
-    with np.errstate(all="ignore"), Pool(budget) as pool, suppress(Stop):
+    with np.errstate(all="ignore"), suppress(Stop):
         incumbent = Incumbent(model, budget, seed, near=near)
         incumbent.may_refit, told = False, None
         local, propagator = LocalSolver(incumbent), Propagator.of(model, incumbent.program, budget)
         scheduler = Scheduler(
-            [kind(propagator, local, pool) for kind in (Alternation, Walks, SubMip)], incumbent
+            [kind(propagator, local, local.pool) for kind in (Alternation, Walks, SubMip)],
+            incumbent,
         )
-        try:
+        with local.pool, suppress(Stop):
             while channel.tick(0) and scheduler.step():
                 if (hint := channel.take_hint()) is not None:
                     told = adopt(local, hint.values, hint.selection) or told
                 if incumbent.solution and incumbent.solution is not told:
                     channel.report("point", told := incumbent.solution)
-        finally:
-            if incumbent.solution:
-                channel.report("point", incumbent.solution)
+        if incumbent.solution:
+            channel.report("point", incumbent.solution)

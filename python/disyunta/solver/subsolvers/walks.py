@@ -37,12 +37,16 @@ class Walks(Delegate):
         return True
 
     def share(self) -> float:
-        return 1.0
+        if self.program.atoms or self.pool.idle:
+            return 1.0
+        if self.incumbent.gap > tuning.WIDE_GAP and self.program.size < tuning.HUGE:
+            return self.fading(tuning.KEEN, tuning.DROUGHT / 3)
+        return self.fading(1.0, tuning.TURN)
 
     def turns(self) -> Iterator[None]:
         propagator, budget = self.propagator, self.budget
         root = propagator.root()
-        if presolved := root and probe(self.program, propagator, root):
+        if presolved := root and probe(self.local.matrix, propagator, root):
             diver = Diver(propagator, Relaxation(self.local.matrix, presolved, budget), self.local)
             end = budget.work + tuning.WALK_TURN
             for _ in self._search(diver):
@@ -85,27 +89,16 @@ class Walks(Delegate):
                 incumbent.claim("relaxation", diver.relaxation.root_bound())
             # A dive with all genes free, which can end a small problem, gets a share of the work.
             share = _ruler(walks) * (0.1 + 20 / (10 + genes)) * (0.1 if diver.nonconvex else 1)
-            work, bar = (
-                diver.effort + share * (budget.work - began),
-                program.better_than(incumbent.best),
-            )
+            work = diver.effort + share * (budget.work - began)
+            bar = program.better_than(incumbent.best)
             outcome = yield from diver.dive_in_steps(Task(Decision(), bar, work, walk.best.values))
             yield
-            current = outcome.solution or self._elsewhere(walk, walk.best, building + diver.effort)
+            current = outcome.solution or self._afresh(diver, building + diver.effort) or walk.best
 
-    def _elsewhere(self, walk: Walk, last: Solution, work: float) -> Solution:
-        """Return where to walk from next: a new solution, or a good one that has been shaken."""
-        diver, neighbourhoods, rng = walk.diver, walk.neighbourhoods, self.local.rng
-        parent = rng.choice([self.incumbent.solution or last, last])
-        if rng.random() < 0.3 or not neighbourhoods.genes:
-            start = anywhere(self.program, rng) if diver.nonconvex and rng.random() < 0.7 else None
-            return diver.dive(Task(Decision(), inf, work, start=start)).solution or parent
-        size = rng.uniform(1, 3) * (4 + len(neighbourhoods.genes) ** 0.5)
-        free = neighbourhoods.some(parent, rng.choice(neighbourhoods.pickers), size)
-        decision = neighbourhoods.keep_others(parent, free).plus(
-            neighbourhoods.change(parent, free[0])
-        )
-        return diver.dive(Task(decision, inf, work, parent.values)).solution or parent
+    def _afresh(self, diver: Diver, work: float) -> Solution | None:
+        rng = self.local.rng
+        start = anywhere(self.program, rng) if diver.nonconvex and rng.random() < 0.7 else None
+        return diver.dive(Task(Decision(), inf, work, start=start)).solution
 
     def _first_solution(self, diver: Diver, building: float) -> Generator[None, None, Solution]:
         incumbent, program, rng, attempt = self.incumbent, self.program, diver.rng, 0

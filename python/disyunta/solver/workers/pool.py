@@ -5,7 +5,7 @@ from contextlib import ExitStack, suppress
 from math import inf
 from queue import Empty
 from time import perf_counter
-from typing import Any, Self
+from typing import Any, Self, TypeVar, cast
 
 from disyunta.errors import EngineError
 from disyunta.solver.budget import Budget, Stop
@@ -13,12 +13,22 @@ from disyunta.solver.tuning import TURN
 from disyunta.solver.workers.local import ProcessWorker, ThreadWorker, Worker
 
 _WORK_OF_A_POINT = 2000  # by which a solver's work counts against max_evaluations
+_Result = TypeVar("_Result")
 _HUNG_SECONDS = 30.0
 _HUNG_SHARE = 0.25  # of a time limit
 
 
 class SolverFailure(EngineError):
     """A task, or its process, has failed."""
+
+
+def finish(turns: Generator[None, None, _Result]) -> _Result:
+    """Take all the turns of some work at once, and return its result."""
+    while True:
+        try:
+            next(turns)
+        except StopIteration as end:
+            return cast(_Result, end.value)
 
 
 class Pool:

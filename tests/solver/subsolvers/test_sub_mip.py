@@ -1,4 +1,4 @@
-"""HiGHS and Ipopt by turns, as a user meets them."""
+"""HiGHS on a linearisation, and a local solve of the rest, as a user meets them."""
 
 import pytest
 
@@ -6,7 +6,7 @@ import disyunta
 from disyunta.solver.backends import tasks
 from solver.nonlinear_models import epidemic, plants
 
-NAME = "HiGHS and Ipopt by turns"
+NAME = "HiGHS on a neighbourhood"
 
 
 def first(problem, **options):
