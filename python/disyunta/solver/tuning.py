@@ -30,7 +30,7 @@ DENSE = 120  # the most free columns for SLSQP, whose every step costs their cub
 FEW_CASES = 32  # HiGHS goes through so many selections sooner than the walks are set up
 MANY_ORDERINGS = 400  # disjunctions that order two columns, from which CP-SAT starts at once
 MANY_CHOICES = 40  # with fewer, a neighbourhood is hardly smaller than the whole problem
-COUNTLESS_CHOICES = 3000  # with so many, only warm LPs on one selection are quick enough
+COUNTLESS_CHOICES = 3000  # with so many, only LPs on one selection are quick enough
 HULL_COPIES = 400  # the most in one hull: beyond, it slows each LP more than it tightens it
 HULL_GROWTH = 2  # the most copies of columns in a hull, for each coefficient of its rows
 

@@ -1,19 +1,15 @@
-"""What a selection leaves of a linear problem, as one LP that starts from its last basis."""
+"""What a selection leaves of a linear problem, as one LP whose rows are switched on and off."""
 
 from math import inf
 
 import numpy as np
 
-from disyunta.model.code.arithmetic import Mask
 from disyunta.solver.backends import highs
 from disyunta.solver.incumbent import Incumbent
 from disyunta.solver.program.program import Solution
 from disyunta.solver.program.scaling import price_scale
 from disyunta.solver.program.sparse import sums
 from disyunta.solver.propagation.domain import Domain
-
-_FEW = 0.1  # of the rows. If no more are switched, the last point is feasible or nearly so
-_DUAL, _PRIMAL = 1, 4
 
 
 class LinearSolver:
@@ -22,7 +18,6 @@ class LinearSolver:
         options = {"primal_feasibility_tolerance": 1e-9, "simplex_dual_edge_weight_strategy": 1}
         self._solver = highs.create(price_scale(prices)[0] * prices, prices, prices, **options)
         self._loaded = highs.add_matrix(self._solver, matrix.entries, matrix.lower, matrix.upper)
-        self._on: Mask | None = None
         self.pressure = np.zeros(len(incumbent.program.disjunction_of))
         """How much each disjunct held back the last optimum."""
 
@@ -35,11 +30,9 @@ class LinearSolver:
         solver.changeColsBounds(program.width, np.arange(program.width), *box.bounds())
         solver.changeRowsBounds(matrix.height, np.arange(matrix.height), *limits)
         budget.count()
-        if not (near := self._on is not None and (on != self._on).mean() < _FEW):
-            solver.clearSolver()
-        solver.setOptionValue("simplex_strategy", _PRIMAL if near else _DUAL)
-        solved = self._loaded and highs.run(solver, budget.seconds_left) == highs.OPTIMAL
-        self._on = on if solved else None
+        solver.clearSolver()  # HiGHS presolves only afresh, which gains as much as a basis would
+        if self._loaded:
+            highs.run(solver, budget.seconds_left)
         solution = None
         if (values := highs.point(solver)) is not None:
             duals = np.abs(solver.getSolution().row_dual)
@@ -47,5 +40,5 @@ class LinearSolver:
             values[np.abs(values) < 1e-12] = 0.0  # noise, for which the re-check would be called
             solution = incumbent.accept(program.rounded(values), selection, inf)
         size = matrix.height + program.width
-        budget.spend(1000 + 3 * size + highs.pivots(solver) * (9 + size // 200))
+        budget.spend(1000 + 3 * size + highs.pivots(solver) * min(9 + size // 200, 30))
         return solution
