@@ -1,6 +1,8 @@
 """Stand-ins for ``random`` and ``numpy.random``, which take their numbers from a ``Source``."""
 
 import random
+import site
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, MutableSequence, Sequence
 from contextlib import contextmanager
@@ -8,6 +10,7 @@ from contextvars import ContextVar
 from copy import copy
 from functools import cached_property
 from itertools import tee
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -175,6 +178,16 @@ _REAL: dict[str, Any] = {
     "numpy.random": np.random.RandomState(0),
     "Generator": np.random.default_rng(0),
 }
+_LIBRARIES = (*site.getsitepackages(), site.getusersitepackages(), "<frozen importlib")
+
+
+def _is_loading_library(frame: FrameType | None) -> bool:
+    """Whether an installed package calls as it is imported, as SciPy does for its examples."""
+    while frame and frame.f_code.co_filename.startswith(_LIBRARIES):
+        if frame.f_code.co_name == "_find_and_load":
+            return True
+        frame = frame.f_back
+    return False
 
 
 def _serving(original: Callable[..., Any], owner: str, name: str) -> Callable[..., Any]:
@@ -186,13 +199,19 @@ def _serving(original: Callable[..., Any], owner: str, name: str) -> Callable[..
     real = getattr(_REAL[owner], "random" if is_alias else name, original)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
+        seeds = (*arguments, *keywords.values())
+        if name == "default_rng" and [type(each) for each in seeds] == [Generator]:
+            return seeds[0]  # as NumPy hands a generator back
         draws = _running.get()
         if draws is None:
             return original(*arguments, **keywords)
+        if _is_loading_library(sys._getframe(1)):
+            made = original(*arguments, **keywords)
+            return Generator(made) if name == "default_rng" else made
         given = [_twice(each, name) for each in arguments]
         named = {key: _twice(each, name) for key, each in keywords.items()}
         real(*(each[0] for each in given), **{key: each[0] for key, each in named.items()})
-        has_seed = any(each is not None for each in (*arguments, *keywords.values()))
+        has_seed = any(each is not None for each in seeds)
         draws.called(f"{owner}.{name}", name in _SEEDING or (name == "default_rng" and has_seed))
         function = getattr(draws.standard if owner == "random" else draws.numpy, name)
         return function(*(each[1] for each in given), **{k: each[1] for k, each in named.items()})
