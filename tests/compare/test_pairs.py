@@ -74,6 +74,31 @@ def test_a_slip_is_found_among_values_too_large_to_look_at_each_time(tmp_path):
     assert {each.variable: each.compared for each in report.compared}["A"] < 50
 
 
+def test_a_guard_against_an_empty_minimum_and_a_library_that_draws_as_it_loads(tmp_path):
+    octave = """left = rand(1, 3); total = 0;
+while true
+  least = min(left);
+  if isempty(least), break; end
+  total = 2 * total + least;
+  left = left(left > least);
+end
+least = 0;
+"""
+    python = """import numpy as np
+import scipy.signal
+left, total = np.random.default_rng(np.random.default_rng(1)).random(3), 0
+while True:
+    if not left.size:
+        break
+    least = left.min()
+    total = 2 * total + least
+    left = left[left > least]
+least = 0
+"""
+    report = disyunta.compare(*write(tmp_path, {"sift.m": octave, "sift.py": python}))
+    assert (report.verdict, report.stood_in) == ("identical", {"rand": 1}), str(report)
+
+
 def test_a_sample_of_mutants_is_placed(compared, tmp_path):
     folder = compared("genetic")[2]
     files = folder / "octave.zip", folder / "code" / "genetic.py"

@@ -75,8 +75,8 @@ class Agreement:
             return None
         if isinstance(a, Opaque) or isinstance(b, Opaque):
             return _whole(OPAQUE, path, a, b)
-        if _is_empty(a) or _is_empty(b):
-            return None if _is_empty(a) and _is_empty(b) else _whole(EMPTY, path, a, b)
+        if is_empty(a) or is_empty(b):
+            return None if is_empty(a) and is_empty(b) else _whole(EMPTY, path, a, b)
         if _is_numeric(a) and _is_numeric(b):
             return self._arrays(a, b, path, name)
         if isinstance(a, dict) and isinstance(b, dict):
@@ -261,7 +261,7 @@ def _is_numeric(value: Any) -> bool:
     return isinstance(value, np.ndarray | np.generic | float | int) or issparse(value)
 
 
-def _is_empty(value: Any) -> bool:
+def is_empty(value: Any) -> bool:
     return 0 in np.shape(value) if _is_numeric(value) else not value
 
 
@@ -273,7 +273,7 @@ def is_unfilled(value: Any) -> bool:
         return all(map(is_unfilled, value.values() if isinstance(value, dict) else value))
     if _is_numeric(value) and not issparse(value):
         return bool(np.all((value == 0) | ~np.isfinite(value)))
-    return _is_empty(value)
+    return is_empty(value)
 
 
 def _without(array: Any, block: tuple[slice, ...]) -> Any:

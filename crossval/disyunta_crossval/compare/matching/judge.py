@@ -20,6 +20,7 @@ from disyunta_crossval.compare.matching.agreement import (
     Tolerance,
     describe,
     folded,
+    is_empty,
     is_unfilled,
 )
 from disyunta_crossval.compare.matching.causes import (
@@ -189,6 +190,8 @@ class Judge:
             self._accept(frame, variable, state, a, b)
             if state.aliased and (gap := self._gap(variable, state, a, state.aliased)):
                 state.mismatch = self._mismatch(frame, variable, state, gap, a, state.aliased)
+        elif _is_spared(state):
+            tally.reason = _REASONS[EMPTY]
         elif variable.is_twin and not (a and b) and not self._is_passing(a, b):
             if any(each and each.place.site.kind == PARAMETER for each in (a, b)):
                 return  # Python has a default where Octave has no argument
@@ -219,7 +222,8 @@ class Judge:
             loops = (*frame.astray, *filter(None, [frame.loose]))
             is_astray = any(each.holds(p.stretch) for each in loops for p in variable.places[0])
             is_in_step = variable.is_twin or (are_pending and not self._is_echo(variable, state))
-            if is_in_step and self._is_telling(variable, state, gap, a, b) and not is_astray:
+            is_excused = is_astray or _is_spared(state)
+            if is_in_step and self._is_telling(variable, state, gap, a, b) and not is_excused:
                 self.difference = self.difference or state.mismatch
             elif gap.kind == VALUE and are_pending:
                 tally.doubt = tally.doubt or state.mismatch
@@ -337,6 +341,12 @@ class Judge:
                 return self.causes.spots(side, place)[:2][-1]
         assert event
         return self.causes.spots(side, event.place)[0]
+
+
+def _is_spared(state: State) -> bool:
+    """Whether Python passed over what is empty in Octave, as it must where ``min([])`` raises."""
+    octave, python = state.tracks
+    return bool(octave.last and octave.count and not python.count and is_empty(octave.last.value))
 
 
 def _filled(value: Any, blank: Any, other: Any) -> Any:
