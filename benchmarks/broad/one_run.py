@@ -62,6 +62,8 @@ def _watch_parts(without: str | None, helpers: set[str]) -> None:
 
     def begin(self: Any, parts: Iterable[Any], incumbent: Any, **keywords: Any) -> None:
         kept = [watched(part, incumbent) for part in parts if type(part).__name__ != without]
+        if without == "Walks":  # the others are due only once some work has been done
+            incumbent.budget.work += import_module("disyunta.solver.tuning").LATE_START
         usual(self, kept, incumbent, **keywords)
 
     usual = Scheduler.__init__
