@@ -96,7 +96,7 @@ def ablate(models: list[Model], seeds: range, solve: Callable[..., Run], parts: 
             if model.target or _is_proven(full):
                 times += [a.seconds / b.seconds for a, b in zip(runs, full, strict=True)]
         count, slower = sum(part in each for each in helped.values()), geometric_mean(times or [1])
-        rows.append([part, str(count), ", ".join(worse), ", ".join(unproven), f"{slower:.2f}"])
+        rows.append([part, str(count), "; ".join(worse), "; ".join(unproven), f"{slower:.2f}"])
     _table(["without", "models it helps", "over 1% worse", "proofs lost", "time taken"], rows)
 
 
