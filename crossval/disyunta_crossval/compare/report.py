@@ -1,11 +1,10 @@
 """What ``compare`` returns. docs/compare.md describes every field."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from disyunta.support.text import clipped, counted
+from disyunta.support.text import clipped, counted, first_few
 from disyunta_crossval.common.junit import Suite, Test
 from disyunta_crossval.common.verdicts import (
     DIFFERS,
@@ -166,7 +165,7 @@ class Comparison(Keyed):
         lines = [
             *(("compared", f"in {name}: {', '.join(each)}") for name, each in counts.items()),
             ("returned", ", ".join(each.variable for each in self.compared if each.returned)),
-            *(("not compared", f"{_some(names)} ({reason})") for reason, names in reasons.items()),
+            *(("not compared", f"{first_few(own, 30)} ({why})") for why, own in reasons.items()),
             ("indices", self.indices and f"{', '.join(self.indices)}: one apart throughout"),
             ("stood in", draws and f"Python's random numbers were Octave's: {draws}"),
         ]
@@ -195,8 +194,3 @@ class Comparison(Keyed):
         """Return the report as plain Python values; this is what ``--json`` prints."""
         derived = ("verdict", "passed", "identical", "summary", "values_compared")
         return {name: self[name] for name in derived} | asdict(self)
-
-
-def _some(names: Iterable[str], most: int = 30) -> str:
-    names = list(names)
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

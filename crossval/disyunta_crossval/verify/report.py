@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from disyunta.support.text import counted
+from disyunta.support.text import counted, first_few
 from disyunta_crossval.common.verdicts import (
     DIFFERS,
     IDENTICAL,
@@ -218,10 +218,7 @@ class Report(Keyed):
             names.setdefault(each.stage, []).append(each.name)
         forms = (
             "; ".join(f"{stage}: {', '.join(own)}" for stage, own in names.items()),
-            "; ".join(
-                f"{stage}: {own[0]}" + f" and {len(own) - 1} more" * (len(own) > 1)
-                for stage, own in names.items()
-            ),
+            "; ".join(f"{stage}: {first_few(own, 1)}" for stage, own in names.items()),
             f"{counted(len(self.unreached), 'rule')}, which --json lists, in "
             + (", ".join(names) if len(names) < 9 else counted(len(names), "stage")),
         )

@@ -17,6 +17,7 @@ from disyunta.solver.program.lowering import lower_model
 from disyunta.solver.program.program import Program
 from disyunta.solver.propagation.propagator import Propagator
 from disyunta.solver.run import Options, run
+from disyunta.support.text import first_few
 
 _WIDE = 1e5  # times a solver's tolerance on whole numbers, a tenth of a unit
 _FAINT = 1e-3  # the least size of a variable or a row, and of a move beside 1% of its value
@@ -108,5 +109,4 @@ def _doubts(form: LinearForm, scaled: Program) -> Iterator[str]:
 
 
 def _some(names: Iterable[str]) -> str:
-    first, *others = dict.fromkeys(names)
-    return ", ".join([first, *others[:2]]) + (f" and {len(others) - 2} more" * (len(others) > 2))
+    return first_few(dict.fromkeys(names), 3)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from disyunta.cli import output
 from disyunta.cli.harness import folded
-from disyunta.support.text import counted
+from disyunta.support.text import counted, first_few
 from disyunta_crossval.common.verdicts import DIFFERS, IDENTICAL, UNCHECKED, WITHIN
 from disyunta_crossval.verify.report import CONSISTENT, Report
 from disyunta_crossval.verify.stages import STAGES
@@ -91,6 +91,4 @@ def _other_stages(report: Report, shown: str) -> list[tuple[str, str]]:
 
 
 def _some(names: list[str]) -> str:
-    names = list(dict.fromkeys(names))
-    more = f" and {len(names) - _LISTED} more" * (len(names) > _LISTED)
-    return ", ".join(names[:_LISTED]) + more
+    return first_few(dict.fromkeys(names), _LISTED)

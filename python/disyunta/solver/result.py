@@ -6,6 +6,7 @@ from disyunta.errors import ASK_WHY
 from disyunta.model.results.result import Result
 from disyunta.model.results.summary import figure
 from disyunta.support.listings import Fact, Listing
+from disyunta.support.text import first_few
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -50,4 +51,4 @@ class SolveResult(Result):
 
     def _changes_to(self, other: "SolveResult") -> str:
         names = [name for key, name in other.selected.items() if self.selected.get(key) != name]
-        return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+        return first_few(names, 5)

@@ -36,6 +36,12 @@ def clipped(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
+def first_few(names: Iterable[str], most: int) -> str:
+    """Return, for instance, "a, b and 3 more"."""
+    names = list(names)
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
 def counted(count: int, noun: str) -> str:
     """Return, for instance, "1 run" or "2,700 runs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

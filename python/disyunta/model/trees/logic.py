@@ -12,7 +12,9 @@ from disyunta.model.trees.frozen import Model
 from disyunta.model.trees.naming import with_name
 from disyunta.model.trees.printer import logic_text
 from disyunta.model.trees.tree import Proposition, disjuncts_in
+from disyunta.support.text import first_few
 
+_LISTED = 6  # names in a message
 MAX_SELECTIONS = 250_000
 MAX_PARTIAL_SELECTIONS = 1_000_000
 # Kleene's three values, ordered so that "and" is the minimum and "or" the maximum.
@@ -133,14 +135,15 @@ def valid_selections(model: Model, group: Group) -> NDArray[np.int64]:
 def contradiction(model: Model, group: Group) -> Contradiction:
     """Return the error for a group that has no valid selection."""
     names = dict(model.logic_names)
-    quoted = _some([repr(with_name(names.get(p), logic_text(p)[:80])) for p in group.propositions])
+    rules = (with_name(names.get(p), logic_text(p)[:80]) for p in group.propositions)
+    quoted = first_few(map(repr, rules), _LISTED)
     return Contradiction(
         f"the logic is contradictory: no selection of disjuncts satisfies {quoted}. {ASK_WHY}"
     )
 
 
 def _too_many(model: Model, group: Group) -> InputError:
-    names = _some([model.disjunctions[d].name for d in group.disjunctions])
+    names = first_few((model.disjunctions[d].name for d in group.disjunctions), _LISTED)
     return InputError(
         f"logic links {len(group.disjunctions)} disjunctions ({names}) into too many selections:"
         f" the limit in one group is {MAX_SELECTIONS:,}, or {MAX_PARTIAL_SELECTIONS:,} partial"
@@ -150,7 +153,3 @@ def _too_many(model: Model, group: Group) -> InputError:
 
 def _disjunctions_in(model: Model, proposition: Proposition) -> set[int]:
     return {model.places[name][0] for name in disjuncts_in(proposition)}
-
-
-def _some(items: list[str]) -> str:
-    return ", ".join(items[:6]) + (f" and {len(items) - 6} more" if len(items) > 6 else "")
