@@ -13,7 +13,8 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.engines import COMMAND, ROOT
+from benchmarks.commits import ROOT
+from benchmarks.engines import COMMAND
 from disyunta.bridge.locate import octave_command
 
 

@@ -14,12 +14,13 @@ from functools import partial
 from pathlib import Path
 
 import disyunta
+from benchmarks.commits import ROOT, unpack
 from benchmarks.engine_models import job_shop, site_location
 from benchmarks.engine_peers import pygad_ga, pygmo_sga, pymoo_ga
 
 POPULATION = GENERATIONS = 150
 COMMAND = str(Path(sys.executable).with_name("disyunta"))
-ROOT = Path(__file__).parents[1]
+SOURCE = ("python", "crossval", "octave")
 RELEASE = "24550e4"
 WITHOUT_EDGES = "228903b"
 
@@ -106,16 +107,10 @@ def run_tree(tree: Path, problem: Path, engine: str, generations: int) -> tuple[
     return result["seconds"], [result[key] for key in ("status", "objective", "x", "selected")]
 
 
-def unpack(commit: str, folder: str) -> None:
-    parts = ["python", "crossval", "octave"]
-    archive = subprocess.check_output(["git", "archive", commit, *parts], cwd=ROOT)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-
-
 def plain_verify() -> None:
     """Time ``disyunta verify`` here and in the last release that had no edge cases."""
     with tempfile.TemporaryDirectory() as folder:
-        unpack(WITHOUT_EDGES, folder)
+        unpack(WITHOUT_EDGES, folder, *SOURCE)
         jobs = {}
         for name, tree in (("now", ROOT), ("then", Path(folder))):
             paths = f"PYTHONPATH={tree / 'python'}{os.pathsep}{tree / 'crossval'}"
@@ -135,7 +130,7 @@ def against_release() -> None:
     print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         release, file = Path(folder), Path(folder, "problem.toml")
-        unpack(RELEASE, folder)
+        unpack(RELEASE, folder, *SOURCE)
         for name, problem in models.items():
             problem.save(file)
             for engine, generations, rounds in (("python", 100, 3), ("octave", 20, 1)):

@@ -1,20 +1,18 @@
 """Runs on a copy of the source, each in a process of its own, and each kept once it is made."""
 
 import hashlib
-import io
 import json
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.broad.models import Model
+from benchmarks.commits import ROOT, unpack
 
-_ROOT = Path(__file__).parents[2]
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -31,18 +29,13 @@ class Run(NamedTuple):
     helpers: list[str]
 
 
-def _git(*words: str) -> bytes:
-    return subprocess.run(["git", *words], cwd=_ROOT, check=True, stdout=subprocess.PIPE).stdout
-
-
 def source(commit: str | None, store: Path) -> Path:
     """Return a copy of the package at a commit or, with none, as it is now; named by its code."""
     fresh = store / f"source-{os.getpid()}"
     if commit is None:
-        shutil.copytree(_ROOT / "python", fresh, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / "python", fresh, ignore=shutil.ignore_patterns("__pycache__"))
     else:
-        with tarfile.open(fileobj=io.BytesIO(_git("archive", f"{commit}:python"))) as archive:
-            archive.extractall(fresh, filter="data")
+        unpack(f"{commit}:python", fresh)
     code = b"".join(path.read_bytes() for path in sorted(fresh.rglob("*.py")))
     kept = store / hashlib.sha256(code).hexdigest()[:12]
     if kept.exists():
