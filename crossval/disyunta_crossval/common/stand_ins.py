@@ -199,9 +199,9 @@ def _serving(original: Callable[..., Any], owner: str, name: str) -> Callable[..
     real = getattr(_REAL[owner], "random" if is_alias else name, original)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
-        seeds = (*arguments, *keywords.values())
-        if name == "default_rng" and [type(each) for each in seeds] == [Generator]:
-            return seeds[0]  # as NumPy hands a generator back
+        values = (*arguments, *keywords.values())
+        if name == "default_rng" and [type(each) for each in values] == [Generator]:
+            return values[0]  # as NumPy hands a generator back
         draws = _running.get()
         if draws is None:
             return original(*arguments, **keywords)
@@ -211,7 +211,7 @@ def _serving(original: Callable[..., Any], owner: str, name: str) -> Callable[..
         given = [_twice(each, name) for each in arguments]
         named = {key: _twice(each, name) for key, each in keywords.items()}
         real(*(each[0] for each in given), **{key: each[0] for key, each in named.items()})
-        has_seed = any(each is not None for each in seeds)
+        has_seed = any(each is not None for each in values)
         draws.called(f"{owner}.{name}", name in _SEEDING or (name == "default_rng" and has_seed))
         function = getattr(draws.standard if owner == "random" else draws.numpy, name)
         return function(*(each[1] for each in given), **{k: each[1] for k, each in named.items()})

@@ -73,8 +73,7 @@ def compare(
         checks.whole("ulps", ulps, 0), checks.real("rtol", rtol, 0), checks.real("atol", atol, 0)
     )
     seed = checks.whole("seed", seed, 0, checks.MAX_SEED)
-    if checks.real("timeout", timeout) <= 0:
-        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    checks.timeout(timeout)
     if record is not None and against is not None:
         raise InputError("record and against do not go together; give one")
     folders = [_found(each, "") for each in _listed(path)]

@@ -71,8 +71,8 @@ def verify(
     """
     allowed = tolerances(ulps)
     check_edges(edges, problem)
-    if timeout is not None and checks.real("timeout", timeout) <= 0:
-        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    if timeout is not None:
+        checks.timeout(timeout)
     paths = {"reference": reference, "port": port, "record": record, "against": against}
     engine = _checked_engine(engine, paths, distribution)
     flags = {

@@ -94,8 +94,7 @@ def conflict(problem: ProblemLike, *, time_limit: float | None = None) -> Confli
     >>> conflict("example-1").members
     []
     """
-    if time_limit is not None and (time_limit := checks.real("time_limit", time_limit)) <= 0:
-        raise InputError(f"time_limit must be more than 0 seconds, not {time_limit:g}")
+    time_limit = checks.time_limit(time_limit)
     problem = as_problem(problem)
     began = perf_counter()
     model = freeze(problem)

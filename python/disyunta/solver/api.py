@@ -57,8 +57,7 @@ def solve(
     """
     checks.one_of("method", method, METHODS)
     seed = checks.seed_or_drawn(seed)
-    if time_limit is not None and (time_limit := checks.real("time_limit", time_limit)) <= 0:
-        raise InputError(f"time_limit must be more than 0 seconds, not {time_limit:g}")
+    time_limit = checks.time_limit(time_limit)
     if target is not None:
         target = checks.real("target", target)
     if gap is not None and (gap := checks.real("gap", gap)) < 0:

@@ -94,6 +94,10 @@ class Incumbent:
         target = self.factor * self.budget.limits.target
         return target + TARGET_ALLOWANCE * (abs(target) or min(self.program.scale, 1))
 
+    def has_gained_on(self, earlier: float) -> bool:
+        """Whether ``best`` is so far below an earlier one that the work has paid."""
+        return self.best + 1e-4 * abs(self.best) < earlier
+
     def refit_if_far(self) -> None:
         """Raise Refit if the best point is far from where the shift and the scaling put it."""
         if (solution := self.solution) and self.may_refit:

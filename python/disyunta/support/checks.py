@@ -67,6 +67,21 @@ def seed_or_drawn(seed: object) -> int:
     return int.from_bytes(os.urandom(4)) if seed is None else whole("seed", seed, 0, MAX_SEED)
 
 
+def time_limit(value: object) -> float | None:
+    """Return the checked ``time_limit`` of a search, or None for none."""
+    if value is None:
+        return None
+    if (seconds := real("time_limit", value)) <= 0:
+        raise InputError(f"time_limit must be more than 0 seconds, not {seconds:g}")
+    return seconds
+
+
+def timeout(value: object) -> None:
+    """Refuse a ``timeout`` of the harness that is no positive number."""
+    if real("timeout", value) <= 0:
+        raise InputError(f"timeout must be a positive number of seconds, not {value!r}")
+
+
 def _shown(value: object) -> str:
     shown = repr(value)[:60]
     if isinstance(value, str):

@@ -196,7 +196,5 @@ class _NumPy(NumPy):
         return self.standard_normal(shape or None)
 
     def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        if np.any(np.less(scale, 0)):
-            raise ValueError("scale < 0")
         shape = np.broadcast(loc, scale).shape or None if size is None else size
         return loc + np.multiply(scale, self.standard_normal(shape))

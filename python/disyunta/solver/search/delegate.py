@@ -55,5 +55,5 @@ class Delegate:
         except SolverFailure as error:
             incumbent.notes.append(f"{self.name} failed: {error}; the search went on without it")
         self.work += self.budget.work - began
-        if incumbent.best + 1e-4 * abs(incumbent.best) < best:
+        if incumbent.has_gained_on(best):
             self._paid_at = self.work

@@ -87,7 +87,7 @@ class _Walk:
         else:
             (k,) = self.rng.choices(range(len(self.kinds)), self.merits.tolist())
             self._search_near(k := self.steps if self.steps < len(self.kinds) else k)
-        gained = incumbent.best + 1e-4 * abs(incumbent.best) < before
+        gained = incumbent.has_gained_on(before)
         work = self.budget.work - began
         if deep:
             self.deep_wait = 0.3 if gained else 4 * self.deep_wait
