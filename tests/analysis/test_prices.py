@@ -10,7 +10,7 @@ from reports.conftest import Page
 
 
 @pytest.mark.parametrize("convex", [False, True])
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", sorted({*seeds(25), 263, 755}))  # these two end a little off a row
 def test_prices_agree_with_finite_differences(seed, convex):
     blend = Blend(seed, convex=convex)
     method = "bigm" if seed % (12 if convex else 2) == 1 else "hybrid"

@@ -8,7 +8,6 @@ constraints bind than are needed, it has many, and only this one matches a secon
 import weakref
 from collections.abc import Iterator
 from math import inf, isnan, nan
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -22,8 +21,10 @@ from disyunta.solver.backends import highs, highs_lp
 from disyunta.solver.budget import Budget, Limits
 from disyunta.solver.program.change import restated
 from disyunta.solver.program.evaluation import complete, gradients, with_kinks
+from disyunta.solver.program.matrix import Matrix
 from disyunta.solver.program.program import TRUE
 from disyunta.solver.program.scaling import price_scale
+from disyunta.solver.program.shifting import far_columns
 from disyunta.solver.program.sparse import sums
 
 MEANING = (
@@ -95,10 +96,13 @@ class Prices:
                 "there are no prices: they hold the disjuncts and whole numbers as they are, and"
                 f" this problem has nothing else; {_ADVICE}"
             )
-        x = [result.x[name] for name in model.columns]
-        self._matrix = matrix = restated(model, Budget(model, Limits(perf_counter())).call, x)
-        self._program = program = matrix.program
-        self._place_at(np.array(x), [model.places[name][1] for name in result.selected.values()])
+        x, call = [result.x[name] for name in model.columns], Budget(model, Limits(0.0)).call
+        selection = [model.places[name][1] for name in result.selected.values()]
+        # Fitted to the point without need, the Program would magnify what a tolerance has left.
+        self._place_at(restated(model, call), np.array(x), selection)
+        if far_columns(self._matrix, self._values, self._in_force).any():
+            self._place_at(restated(model, call, x), np.array(x), selection)
+        program = self._program
         self._factor, _ = price_scale(program.prices)
         self.reasons: dict[int, str] = {}
         """Why each row that was found to have no price has none."""
@@ -119,9 +123,9 @@ class Prices:
         prices = self._program.invert_duals(duals)
         return [prices.get(row, 0.0) + 0.0 for row in rows]
 
-    def _place_at(self, x: Floats, selection: list[int]) -> None:
+    def _place_at(self, matrix: Matrix, x: Floats, selection: list[int]) -> None:
         """Give every column its value, and choose the branch that each kink is on."""
-        matrix, program = self._matrix, self._program
+        self._matrix, self._program = matrix, (program := matrix.program)
         values = np.pad(program.apply(x), (0, program.width - len(x)))
         status = program.status_of(selection)
         self._atoms = matrix.atoms_in_force(status)
